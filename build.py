@@ -26,7 +26,7 @@ def main() -> int:
     import bpy
 
     import texgan_blender
-    from texgan_blender.batch import run_batch
+    from texgan_blender.export.batch import run_batch
 
     installed = hasattr(bpy.types.Material, "texgan")
     if not installed:

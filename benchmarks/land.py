@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from core import Terrain, load_model
-from core.arrays import Array
+from core.base.arrays import Array
 from core.exemplar.filters import blur, frequencies, resize
 from core.model.model import TILE_CELLS
 from core.writers.png import save_png

@@ -5,9 +5,10 @@ import time
 from pathlib import Path
 
 from core import BakeJob, bake
-from core.allocator import keep_freed_memory
+from core.base.allocator import keep_freed_memory
 from core.exemplar.sources import find_sources
-from core.train.job import TrainJob, Watcher, train
+from core.train.job import TrainJob, Watcher
+from core.train.start import train
 
 from .judge import parser_for, scores
 

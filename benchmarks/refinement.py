@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from core import Terrain, Window, load_model
-from core.arrays import Array
+from core.base.arrays import Array
 from core.terrain.bank import Bank
 from core.terrain.picture import shaded
 from core.terrain.terrain import FOLLOW, ROUNDS

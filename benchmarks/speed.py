@@ -17,7 +17,7 @@ import torch
 from torch import nn
 
 from core import BakeJob, Model, Texture, bake, load_model
-from core.allocator import keep_freed_memory
+from core.base.allocator import keep_freed_memory
 from core.decoder.base import program_for
 from core.decoder.onnx_export import export_onnx
 from core.decoder.torch_backend import TorchDecoder

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from core import Model, Stroke, Terrain, Window, load_model
-from core.allocator import keep_freed_memory
+from core.base.allocator import keep_freed_memory
 from core.field.latent import Latent, Latents
 
 from .timing import Work, in_turns, machine, ratio

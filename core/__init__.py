@@ -3,17 +3,18 @@
 The names here are the public API, which docs/api.md describes. Sub-modules may change.
 """
 
-from .arrays import Maps
-from .errors import TexganError
+from .base.arrays import Maps
+from .base.errors import TexganError
+from .base.plane import Window
 from .field.blend import Blend
 from .jobs.bake import Baked, bake
-from .jobs.job import BakeJob, TerrainJob
+from .jobs.material import BakeJob
+from .jobs.terrain import TerrainJob
+from .material.texture import Texture
 from .model.library import list_models, load_model
 from .model.model import Model
-from .plane import Window
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
-from .texture import Texture
 
 __version__ = "0.1.0"
 __all__ = [

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .errors import TexganError, require
+from .base.arrays import Array
+from .base.errors import TexganError, require
 from .maps.colour import to_srgb
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".tga", ".bmp", ".exr"}

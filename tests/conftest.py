@@ -19,7 +19,7 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def resnet():
-    from core.train.resnet import fetch_weights
+    from core.train.parts.resnet import fetch_weights
 
     try:
         fetch_weights()

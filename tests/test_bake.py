@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from core import BakeJob, TexganError, Texture, bake, load_model
-from core.files import safe_name
+from core.base.files import safe_name
 from core.jobs.record import read_record
 from core.maps.colour import to_linear
 from core.writers.png import PngWriter

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from core import TexganError
+from core.base.progress import ignore
 from core.exemplar.bond import find_bond
 from core.exemplar.filters import blur, is_tileable
 from core.exemplar.lattice import find_lattice
@@ -15,7 +16,6 @@ from core.exemplar.names import role_of
 from core.exemplar.relief import normal_of_slopes, slopes_of_height
 from core.exemplar.sources import find_sources
 from core.maps.colour import to_linear, to_srgb
-from core.progress import ignore
 
 from .making import clouds, honeycomb, save, wall
 

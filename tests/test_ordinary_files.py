@@ -11,6 +11,7 @@ import pytest
 from PIL import Image, ImageCms
 
 from core import TexganError, load_model
+from core.base.progress import ignore
 from core.exemplar import archives
 from core.exemplar.land import load_land
 from core.exemplar.load import load_exemplar
@@ -18,7 +19,6 @@ from core.exemplar.relief import normal_of_slopes, slopes_of_height
 from core.exemplar.sources import find_sources
 from core.maps.colour import to_linear, to_srgb
 from core.pictures import read_heights, read_picture
-from core.progress import ignore
 from core.terrain.sketch import read_guide
 
 from .making import clouds, needs, save, wall

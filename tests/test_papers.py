@@ -10,10 +10,10 @@ from core.decoder.torch_ops import TorchOps
 from core.exemplar.lattice import find_lattice
 from core.exemplar.load import Exemplar
 from core.model.checks import check_info
-from core.train.architectures import PAPER_NOISE, paper_network
-from core.train.dataset import Subject
-from core.train.fast import FastRecipe
-from core.train.paper import PaperGenerator, PaperRecipe
+from core.train.recipes.fast.recipe import FastRecipe
+from core.train.recipes.paper.network import PAPER_NOISE, paper_network
+from core.train.recipes.paper.recipe import PaperGenerator, PaperRecipe
+from core.train.subject.subject import Subject
 
 from .making import clouds, difference, honeycomb
 

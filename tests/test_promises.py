@@ -10,12 +10,12 @@ import torch
 from PIL import Image
 
 import core
+from core.base.progress import ignore
 from core.cli import train
 from core.cli.main import build_parser, main
-from core.progress import ignore
 from core.train.checkpoint import Checkpoint
 from core.train.job import TrainJob
-from core.train.loop import recipe_for
+from core.train.recipes.choose import recipe_for
 
 from .making import ROOT
 

@@ -10,11 +10,11 @@ from PIL import Image
 
 from benchmarks.land import following, grid_strength
 from core import Stroke, Terrain, TerrainJob, TexganError, Window, bake, load_model
+from core.base.progress import ignore
 from core.cli.main import main
 from core.exemplar.filters import resize
 from core.jobs.editing import Editing
 from core.jobs.record import write_job
-from core.progress import ignore
 from core.terrain.bank import CLASS_SIDE, Bank
 from core.terrain.guide import Guide
 from core.terrain.mrf import Chooser

@@ -13,10 +13,11 @@ from core.exemplar.load import Exemplar
 from core.model.library import checkpoint_of, thumbnail_of
 from core.model.model import TILE_CELLS
 from core.train.checkpoint import Checkpoint
-from core.train.fast import FastRecipe
-from core.train.job import TrainJob, Watcher, train
-from core.train.regions import split_regions
-from core.train.tiles.recipe import TileRecipe
+from core.train.job import TrainJob, Watcher
+from core.train.recipes.fast.recipe import FastRecipe
+from core.train.recipes.tiles.recipe import TileRecipe
+from core.train.start import train
+from core.train.subject.regions import split_regions
 
 from .making import ROOT, clouds, difference, python, save
 
@@ -157,7 +158,7 @@ def test_the_recorded_command_repeats_the_job(tmp_path):
 
 @pytest.mark.parametrize("dtype", [torch.float32, torch.bfloat16])
 def test_both_precisions_train(wall_set, out, monkeypatch, dtype):
-    monkeypatch.setattr("core.train.fast.working_dtype", lambda _: dtype)
+    monkeypatch.setattr("core.train.recipes.fast.recipe.working_dtype", lambda _: dtype)
     model, said = run(2, wall_set, out=out)
     assert model.info.steps == 2
     assert "diverged" not in said

@@ -17,8 +17,9 @@ GUIDES = {
 
 
 def render(name: str, out: Path) -> None:
-    from texgan_blender import batch, gallery, studio
     from texgan_blender.engine import api
+    from texgan_blender.export import batch, studio
+    from texgan_blender.models import gallery
 
     entry = gallery.entries()[name]
     thumbnail, picture = api.library.thumbnail_of(entry.path), IMAGES / f"{name}.jpg"

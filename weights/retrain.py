@@ -7,12 +7,13 @@ import tomllib
 from dataclasses import replace
 from pathlib import Path
 
+from core.base.errors import unknown
+from core.base.records import from_record
 from core.cli.console import progress_bar, run_command, say
-from core.errors import unknown
 from core.model.library import checkpoint_of
-from core.records import from_record
 from core.train.checkpoint import Checkpoint
-from core.train.job import TrainJob, Watcher, train
+from core.train.job import TrainJob, Watcher
+from core.train.start import train
 
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from core.allocator import keep_freed_memory
-from core.arrays import Array
+from core.base.allocator import keep_freed_memory
+from core.base.arrays import Array
+from core.base.progress import ignore
 from core.decoder import devices
 from core.exemplar.load import Exemplar, load_exemplar
 from core.exemplar.relief import slopes_of_height, slopes_of_normal
 from core.exemplar.sources import find_sources
-from core.progress import ignore
-from core.train.estimate import ESTIMATOR, estimate_maps, train_estimator
+from core.train.subject.estimate import ESTIMATOR, estimate_maps, train_estimator
 
 LEFT_OUT = ("bark", "cobblestones", "concrete", "sand", "clay_roof_tiles")
 

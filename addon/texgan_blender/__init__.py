@@ -2,7 +2,12 @@
 
 import bpy
 
-from . import background, export, gallery, generate, learn, manage, panels, preferences, settings
+from .export import export
+from .interface import panels
+from .learn import learn
+from .material import generate, settings
+from .models import gallery, manage
+from .tasks import background, preferences
 from .terrain import brush, live, record
 from .terrain import generate as generate_terrain
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from ..allocator import keep_freed_memory
-from ..errors import TexganError
-from ..progress import Report, ignore
+from ..base.allocator import keep_freed_memory
+from ..base.errors import TexganError
+from ..base.progress import Report, ignore
 
 USER_ERROR, INTERRUPTED = 2, 130
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..material.texture import Texture
 from ..model.library import load_model
-from ..texture import Texture
 
 _MODEL = "bricks"  # it has every kind of layer, and waves
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import TexganError
-from ..files import check_writable
-from ..progress import Notify
+from ..base.errors import TexganError
+from ..base.files import check_writable
+from ..base.progress import Notify
 
 PACKAGES = ("torch>=2.6", "numpy", "pillow>=11", "safetensors", "huggingface_hub", "OpenEXR>=3.4")
 _READY = "ready"  # an environment cannot be renamed into place, so this file marks it as whole

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import get_args
 
 from ..model.library import thumbnail_of
-from ..train.job import RecipeName, TrainJob, TrainMethod, Watcher, train
+from ..train.job import RecipeName, TrainJob, TrainMethod, Watcher
+from ..train.start import train
 from .console import Parser, progress_bar, run_command, say
 
 

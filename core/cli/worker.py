@@ -15,12 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexganError
+from ..base.errors import TexganError
+from ..base.records import from_record
 from ..jobs.bake import bake
 from ..jobs.editing import Editing
-from ..jobs.job import BakeJob, Job, TerrainJob
+from ..jobs.job import Job
+from ..jobs.material import BakeJob
 from ..jobs.preview import write_preview
-from ..records import from_record
+from ..jobs.terrain import TerrainJob
 from .console import run_command
 from .doctor import examine
 
@@ -91,7 +93,8 @@ def _edit(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
 
 
 def _train(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
-    from ..train.job import TrainJob, Watcher, train
+    from ..train.job import TrainJob, Watcher
+    from ..train.start import train
 
     watcher = Watcher(
         report=lambda done: emit("progress", done=done),

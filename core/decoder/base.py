@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Window
 from ..field.latent import Latents
 from ..maps.kinds import channel_count, channel_slices
 from ..model.model import Model
 from ..model.network import Network
-from ..plane import Window
 
 
 class Decoder(Protocol):

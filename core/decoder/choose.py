@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from ..errors import TexganError, require
-from ..progress import Notify
+from ..base.errors import TexganError, require
+from ..base.progress import Notify
 from .base import Decoder, Program
 from .numpy_backend import NumpyDecoder
 

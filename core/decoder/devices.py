@@ -2,7 +2,7 @@
 
 import torch
 
-from ..errors import TexganError
+from ..base.errors import TexganError
 
 
 def available() -> list[torch.device]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Window
 from ..field.latent import Latent, Latents
 from ..field.noise import NOISE_MEAN, NOISE_STD
 from ..model.network import LEAK, NORM_FLOOR, Layer
-from ..plane import Window
 from . import products
 from .base import Program
 from .run import run_in_pieces

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError, require
-from ..files import replacing
+from ..base.arrays import Array
+from ..base.errors import TexganError, require
+from ..base.files import replacing
+from ..base.plane import Window
 from ..maps.kinds import channel_slices
 from ..model.model import Model
 from ..model.network import LEAK, NORM_FLOOR, Layer
-from ..plane import Window
 from .run import run
 
 VERSION = 1

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 Convolve = Callable[[Array, Array, Array, int], Array]
 """x [height, width, inputs], weight [kernel * kernel * inputs, outputs], bias, kernel; no padding."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeVar
 
+from ..base.plane import Window
 from ..model.network import Layer, Network
-from ..plane import Window
 
 T = TypeVar("T")
 

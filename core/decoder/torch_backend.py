@@ -7,11 +7,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Window
 from ..field.latent import Latent, Latents
 from ..field.noise import NOISE_MEAN, NOISE_STD
 from ..model.network import Network
-from ..plane import Window
 from . import devices
 from .base import Program
 from .run import run_in_pieces

@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ..arrays import Array
-from ..files import write_text
+from ..base.arrays import Array
+from ..base.files import write_text
 
 MESH_SIDE = 512  # vertices; the normal map and the height file hold the rest
 _FLOAT, _UNSIGNED_INT, _VERTICES, _INDICES = 5126, 5125, 34962, 34963

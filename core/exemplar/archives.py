@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from shutil import copyfileobj
 
-from ..errors import TexganError
-from ..files import safe_name
+from ..base.errors import TexganError
+from ..base.files import safe_name
 from ..pictures import HEIGHT_SUFFIXES
 
 MAX_MEMBERS, MAX_BYTES = 2000, 8 << 30

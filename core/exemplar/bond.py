@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..field.courses import TRAITS
 from ..model.model import Courses
 from .filters import blur

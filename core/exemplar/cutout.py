@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
 from .filters import fill_holes
 
 _LEAST_OPAQUE = 32**2

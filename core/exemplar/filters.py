@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 
 def resize(

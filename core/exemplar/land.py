@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.progress import Notify
 from ..pictures import HEIGHT_SUFFIXES, Heights, read_heights, read_picture
-from ..progress import Notify
 from .filters import fill_holes, resize
 from .names import role_of
 from .sources import files_in

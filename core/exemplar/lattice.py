@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .load import Exemplar
 
 MAX_WAVES = 12

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..maps.colour import to_linear, to_srgb
 
 _DEGREE = 3  # enough for a gradient, a vignette or a hot spot, and too stiff to follow the material

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.progress import Notify
 from ..maps.kinds import KINDS
 from ..pictures import read_picture
-from ..progress import Notify
 from .cutout import patched, trimmed
 from .filters import fill_holes, is_tileable, resize
 from .lighting import even_out

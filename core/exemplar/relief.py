@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .filters import blur, frequencies
 
 _TRUSTED_WAVELENGTH = 96  # pixels; finer relief is taken from the normals, coarser from the heights

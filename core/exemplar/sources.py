@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..errors import TexganError
+from ..base.errors import TexganError
 from ..pictures import SUFFIXES
 from .names import role_of, says_directx
 

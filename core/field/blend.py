@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..errors import TexganError
+from ..base.errors import TexganError
 
 Layout = Literal["single", "quilt", "morph", "corners", "mask"]
 

@@ -9,10 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Period, Window
 from ..model.model import Courses
 from ..model.network import PIECE_CHANNELS
-from ..plane import Period, Window
 from .noise import NOISE_MEAN, NOISE_STD, noise_bytes
 
 TRAITS = PIECE_CHANNELS - 4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.plane import Period, Window
 from ..model.model import Model
 from ..pictures import read_mask
-from ..plane import Period, Window
 from .blend import Blend
 from .courses import Pieces, hashed_pieces, piece_channels
 from .latent import Latent, Waves

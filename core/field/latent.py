@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..arrays import Array
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 
 
 @dataclass(frozen=True)

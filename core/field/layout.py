@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 
 _BORDER_REACH = 40  # pixels to each side of a painted edge
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError, unknown
+from ..base.arrays import Array
+from ..base.errors import TexganError, unknown
 from ..model.model import ModelInfo
 from .noise import uniform
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Period, Window
+from ..base.arrays import Array
+from ..base.plane import Period, Window
 
 NOISE_MEAN = 127.5
 NOISE_STD = 73.9  # of a uniform byte

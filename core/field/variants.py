@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.plane import Window
 from ..model.network import Network
-from ..plane import Window
 
 MAX_VARIANTS = 64
 BORDER = 6  # pixels to each side of an edge that all variants share; resampling reads four

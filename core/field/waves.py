@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Period, Window
+from ..base.arrays import Array
+from ..base.plane import Period, Window
 
 _NO_WAVE = 1 / 8192  # cycles per pixel; a basis vector below this is the zero of a 1-D lattice
 

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..arrays import Maps
+from ..base.arrays import Maps
+from ..base.plane import Window
+from ..base.progress import Notify, Report, ignore
+from ..base.records import to_record
 from ..engines import gltf
 from ..model.library import load_model
 from ..model.model import Model
-from ..plane import Window
-from ..progress import Notify, Report, ignore
-from ..records import to_record
-from ..surface import Surface
+from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
 from ..writers.drafts import open_drafts
 from ..writers.overview import Overview, factor_for

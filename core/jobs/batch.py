@@ -6,13 +6,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexganError
+from ..base.errors import TexganError
+from ..base.files import path_beside, safe_name
+from ..base.records import from_record, to_record
+from ..base.versions import check_version
 from ..field.blend import Blend
-from ..files import path_beside, safe_name
 from ..model.library import is_path
-from ..records import from_record, to_record
-from .job import BakeJob, Job, TerrainJob, parse_origin, parse_size
+from .job import Job, parse_origin, parse_size
+from .material import BakeJob
 from .record import read_record
+from .terrain import TerrainJob
 from .toml_file import TomlFile, read_toml
 
 VERSION = 1
@@ -43,11 +46,7 @@ def read_batch(path: Path) -> Batch:
     table = file.keyed(
         file.table, dict.fromkeys(("version", "out", *_KINDS, *_KEYS["job"], *_KEYS["terrain"]))
     )
-    if (version := table.pop("version", VERSION)) not in (VERSION, str(VERSION)):
-        raise TexganError(
-            f"{path} has version {version!r}, and this TexGAN reads {VERSION}. "
-            "Update TexGAN, or correct the file."
-        )
+    check_version(table.pop("version", VERSION), VERSION, path)
     folder = path_beside(path, from_record(Path, table.pop("out", "out"), "out"))
     entries = [(kind, entry) for kind in _KINDS for entry in _listed(table.pop(kind, []))]
     if not entries or not all(isinstance(entry, dict) for _, entry in entries):

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ..arrays import Maps
-from ..plane import Window
-from ..surface import Surface
+from ..base.arrays import Maps
+from ..base.plane import Window
+from ..surface.surface import Surface
 from ..writers.overview import block_sums
 from ..writers.sheet import Packing
 from ..writers.stream import Packed

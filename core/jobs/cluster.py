@@ -12,10 +12,10 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexganError, require
+from ..base.errors import TexganError, require
+from ..base.plane import Window
+from ..base.progress import ignore
 from ..model.model import Model
-from ..plane import Window
-from ..progress import ignore
 from .chunks import Made, Packer
 from .job import Job
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Maps
+from ..base.arrays import Array, Maps
+from ..base.plane import Window
 from ..engines import gltf, godot
 from ..maps.kinds import ALL_KINDS
 from ..model.model import Model
-from ..plane import Window
-from ..surface import Surface
+from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
 from ..writers.png import save_png
 from .job import Job

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..arrays import Maps
+from ..base.arrays import Maps
+from ..base.plane import Window
+from ..base.progress import Notify
 from ..model.library import load_model
-from ..plane import Window
-from ..progress import Notify
 from ..terrain.strokes import Stroke
 from ..terrain.terrain import Terrain
 from ..writers.overview import block_means, factor_for
-from .job import TerrainJob
+from .terrain import TerrainJob
 
 _PATCH = 1024
 

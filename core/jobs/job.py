@@ -1,21 +1,16 @@
-"""The jobs that the panel, build.py and the command line all build."""
+"""What every job has. The panel, build.py and the command line all build jobs."""
 
 import re
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, Self, get_args
 
+from ..base.errors import TexganError, unknown
+from ..base.progress import Notify
 from ..decoder.choose import Backend
 from ..engines.presets import PRESETS, PresetName
-from ..errors import TexganError, unknown
-from ..field.blend import Blend
-from ..field.variants import check_variants
 from ..model.model import Model
-from ..progress import Notify
-from ..surface import MAX_SIDE, MIN_SIDE, Surface, Wrap, check_options
-from ..terrain.strokes import Stroke
-from ..terrain.terrain import FOLLOW, ROUNDS, Terrain, check_terrain_options
-from ..texture import Texture
+from ..surface.surface import MAX_SIDE, MIN_SIDE, Surface, Wrap, check_options
 from ..writers.sheet import Format
 
 MAX_ORIGIN = 2**31
@@ -85,62 +80,6 @@ class Job:
         return {name: getattr(self, name) for name in ("wrap", "maps", "backend", "device", "chunk")} | {
             "notify": notify
         }
-
-
-@dataclass(frozen=True, kw_only=True)
-class BakeJob(Job):
-    """One material, or a set of its variants."""
-
-    blend: Blend = field(default_factory=Blend)
-    variants: int = 1
-    atlas: bool = False  # all the variants in one file
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_variants(self.variants, self.wrap == "xy")
-        if self.variants > 1 and (self.origin or self.window or self.tile or self.udim):
-            raise TexganError(
-                "Variants are whole tiles of their own. Leave out origin, window, tile and udim."
-            )
-
-    def surface(self, model: Model, notify: Notify) -> Texture:
-        return Texture(
-            model, self.size, self.seed, blend=self.blend, variants=self.variants, **self._shared(notify)
-        )
-
-    @property
-    def picture(self) -> Path | None:
-        return self.blend.mask
-
-    def with_picture(self, path: Path) -> Self:
-        return replace(self, blend=replace(self.blend, mask=path))
-
-
-@dataclass(frozen=True, kw_only=True)
-class TerrainJob(Job):
-    """One terrain. `Terrain` explains the options."""
-
-    wrap: Wrap = "none"
-    guide: Path | None = None
-    follow: float = FOLLOW
-    rounds: int = ROUNDS
-    strokes: tuple[Stroke, ...] = ()
-    metres: float = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_terrain_options(self.follow, self.rounds, self.metres, self.strokes)
-
-    def surface(self, model: Model, notify: Notify) -> Terrain:
-        own = {name: getattr(self, name) for name in ("guide", "follow", "rounds", "strokes", "metres")}
-        return Terrain(model, self.size, self.seed, **own, **self._shared(notify))
-
-    @property
-    def picture(self) -> Path | None:
-        return self.guide
-
-    def with_picture(self, path: Path) -> Self:
-        return replace(self, guide=path)
 
 
 def parse_size(text: str) -> tuple[int, int]:

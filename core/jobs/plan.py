@@ -3,19 +3,21 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..base.errors import TexganError
+from ..base.files import safe_name
+from ..base.plane import Window
+from ..base.progress import Notify
 from ..engines.presets import PRESETS, legal_terrain, packings
-from ..errors import TexganError
 from ..field.variants import atlas_shape
-from ..files import safe_name
 from ..maps.kinds import LAYERS
 from ..model.model import Model
-from ..plane import Window
-from ..progress import Notify
-from ..surface import Surface
+from ..surface.surface import Surface
 from ..terrain.terrain import Terrain, terrain_maps
 from ..writers.formats import SUFFIXES, check_fits
 from ..writers.sheet import Sheet
-from .job import BakeJob, Job, TerrainJob
+from .job import Job
+from .material import BakeJob
+from .terrain import TerrainJob
 
 MAX_FILES = 100_000
 _UDIM_COLUMNS, _UDIM_ROWS, _UDIM_SIDE = 10, 100, 4096

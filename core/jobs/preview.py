@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..material.texture import Texture
 from ..model.library import load_model
-from ..texture import Texture
 from ..writers.png import save_png
-from .job import BakeJob
+from .material import BakeJob
 
 _SAMPLE = 512
 _MOST = 1024

@@ -5,16 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..base.errors import TexganError
+from ..base.files import path_beside, read_text, write_text
+from ..base.plane import Window
+from ..base.records import from_record, to_record
+from ..base.versions import check_version
 from ..engines.scale import import_settings
-from ..errors import TexganError
-from ..files import path_beside, read_text, write_text
 from ..model.library import is_path
 from ..model.model import ModelInfo
-from ..plane import Window
-from ..records import from_record, to_record
-from ..surface import Surface
+from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
-from .job import BakeJob, Job, TerrainJob
+from .job import Job
+from .material import BakeJob
+from .terrain import TerrainJob
 
 VERSION = 1
 _KINDS: dict[str, type[BakeJob | TerrainJob]] = {"texgan-bake": BakeJob, "texgan-terrain": TerrainJob}
@@ -64,7 +67,7 @@ def read_record(path: Path) -> BakeJob | TerrainJob:
     try:
         record = json.loads(read_text(path, _MAX_BYTES))
         kind, stored = _KINDS[record["format"]], record["job"]
-        newer = from_record(int, record["version"], "version") > VERSION
+        version = record["version"]
     except json.JSONDecodeError as error:
         raise TexganError(
             f"{path}, line {error.lineno}, is not valid JSON ({error.msg}). "
@@ -74,8 +77,7 @@ def read_record(path: Path) -> BakeJob | TerrainJob:
         raise TexganError(
             f"{path} is not the record of a bake. Give the .json that lies beside the maps."
         ) from error
-    if newer:
-        raise TexganError(f"{path} was written by a newer TexGAN. Update TexGAN.")
+    check_version(version, VERSION, path)
     job: BakeJob | TerrainJob = from_record(kind, stored, "job")
     job = replace(
         job,

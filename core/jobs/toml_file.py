@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexganError, unknown
-from ..files import read_text
+from ..base.errors import TexganError, unknown
+from ..base.files import read_text
 
 _MAX_BYTES = 1 << 20
 _TOKEN = re.compile(r"""#.*|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|"[^"\n]*\\"(?=\s*(?:[,\]#]|$))""", re.MULTILINE)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array, Maps
+from ..base.arrays import Array, Maps
 from .kinds import channel_slices
 
 _LEAST_Z_SQUARED = 0.04  # near the horizon z = sqrt(1 - x² - y²) would magnify any rounding

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..errors import unknown
+from ..base.errors import unknown
 
 
 @dataclass(frozen=True)

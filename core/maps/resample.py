@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 _LOBES = 4  # fewer would soften grain in visible bands, where samples fall between pixels
 

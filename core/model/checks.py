@@ -1,7 +1,7 @@
 """Whether a description, which may come from a stranger, is of a network that can be run."""
 
+from ..base.plane import Window
 from ..maps.kinds import KINDS, channel_count
-from ..plane import Window
 from .model import ModelInfo, Tiles
 from .network import Layer, Network
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TexganError
-from ..records import from_record, to_record
+from ..base.errors import TexganError
+from ..base.records import from_record, to_record
+from ..base.versions import check_version
 from .checks import MAX_FILE_BYTES, check_info
 from .model import Model, ModelInfo, weight_shapes
 from .tensors import read_metadata, read_tensors, write_tensors
@@ -40,11 +41,7 @@ def read_info(path: Path) -> ModelInfo:
         metadata = read_metadata(path)
         if metadata.get("format") != _FORMAT:
             raise ValueError("it is not a TexGAN model")
-        version = int(metadata.get("version", ""))
-    if version > VERSION:
-        raise TexganError(
-            f"The model {path} has format version {version}, and this TexGAN reads {VERSION}. Update TexGAN."
-        )
+    check_version(metadata.get("version"), VERSION, f"The model {path}")
     with _reading(path):
         info = from_record(ModelInfo, json.loads(metadata.get("info", "")), "its description")
         check_info(info)

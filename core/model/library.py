@@ -5,8 +5,8 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import TexganError, unknown
-from ..files import cannot_write, replacing, safe_name
+from ..base.errors import TexganError, unknown
+from ..base.files import cannot_write, replacing, safe_name
 from .file import SUFFIX, read_model
 from .model import Model
 

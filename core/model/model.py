@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .network import Network
 
 Method = Literal["sgan", "psgan", "tilegan"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from ..plane import Window
+from ..base.plane import Window
 
 Op = Literal["inject", "conv", "gate", "norm", "up", "shuffle", "base", "read", "emit", "sum"]
 Activation = Literal["none", "relu", "leaky", "tanh"]

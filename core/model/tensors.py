@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..arrays import Array
-from ..files import replacing
+from ..base.arrays import Array
+from ..base.files import replacing
 
 _DTYPES: dict[str, np.dtype[Any]] = {
     "F16": np.dtype("<f2"),

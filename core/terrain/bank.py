@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Window
+from ..base.progress import ignore
 from ..decoder.base import Decoder, Program
 from ..decoder.choose import Backend, choose_decoder
 from ..field.latent import Latent
 from ..field.noise import noise_at
 from ..model.model import TILE_CELLS, Model, Tiles
 from ..model.network import Network
-from ..plane import Window
-from ..progress import ignore
 
 UNCROPPED = Window(0, 0, TILE_CELLS, TILE_CELLS).grown(TILE_CELLS // 2)
 TRAIT_SPREAD = 40  # of the latent's components, in a descriptor's bytes

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..base.plane import Window
 from ..model.network import Network
-from ..plane import Window
 from .tiling import Key, Tiling, window_of
 
 

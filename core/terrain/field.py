@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Period, Window
 from ..field.latent import Latent
 from ..field.noise import NOISE_MEAN, NOISE_STD, noise_at, noise_bytes
 from ..model.model import TILE_CELLS
 from ..model.network import Network
-from ..plane import Period, Window
 from .bank import UNCROPPED, TileMaker
 from .rivers import relief_at
 from .tiling import Tiling

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 
 WHITE = 65535
 _WEIGHT = 1 << 16

@@ -10,13 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Period, Window
 from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 from ..model.model import TILE_SPOTS
-from ..plane import Period, Window
 from .bank import CLASS_SIDE, TRAIT_SPREAD, Bank
 from .guide import Guide
 from .roughen import roughened
+from .smoothing import smooth_noise
+
+_WANDER_SPOTS = 7  # across the patches in which a loosely followed guide strays
 
 _CANDIDATES = 16
 _VISUAL, _LATENT, _CLUSTER = 1.0, 0.5, 0.5  # the lambdas of equation 3
@@ -112,10 +115,7 @@ class Chooser:
         # Without detail to aim for, a flat guide would get the flattest tiles, over and over.
         doubled = (period[0] and 2 * period[0], period[1] and 2 * period[1])
         dither = (noise_bytes(self.seed, _DITHER_STREAM, 1, spots, doubled) - NOISE_MEAN) / NOISE_STD
-        wander = noise_bytes(self.seed, _WANDER_STREAM, guided, spots.grown(6), doubled) - NOISE_MEAN
-        for axis in (0, 0, 1, 1):
-            wander = np.lib.stride_tricks.sliding_window_view(wander, 7, axis).sum(-1)
-        wander /= 231 * NOISE_STD  # 231 is the sum of the triangle filter's squares
+        wander = smooth_noise(self.seed, _WANDER_STREAM, guided, spots, doubled, _WANDER_SPOTS)
         wanted += (
             _DITHER * self.bank.info.spread * dither + (1 - self.follow) * self.bank.level_spread * wander
         )

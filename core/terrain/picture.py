@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Maps
+from ..base.arrays import Array, Maps
 
 _ALTITUDES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _COLOURS = ((0.3, 0.44, 0.27), (0.47, 0.53, 0.32), (0.64, 0.56, 0.4), (0.62, 0.57, 0.52), (0.95, 0.95, 0.95))

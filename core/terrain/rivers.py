@@ -11,11 +11,15 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array
-from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
+from ..base.arrays import Array
+from ..base.plane import Window
+from ..field.noise import noise_bytes
 from ..model.model import TILE_CELLS, Tiles
-from ..plane import Window
 from .mrf import Chooser
+from .smoothing import smooth_noise, smoothed, triangle_gain
+
+_SWELL_SITES = 7  # across a rise of the swell
+_SWELL = 5 * triangle_gain(_SWELL_SITES)  # its spread
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ def valleys(chooser: Chooser, sites: Window) -> Array:
         area = area.grown(-scale.reach)
     cells = sites.scaled(TILE_CELLS)
     for axis in (0, 1):
-        strength = _smoothed(strength.repeat(TILE_CELLS, axis), TILE_CELLS + 1, (axis,))
+        strength = smoothed(strength.repeat(TILE_CELLS, axis), TILE_CELLS + 1, (axis,))
     strength = strength[TILE_CELLS // 2 : -TILE_CELLS // 2, TILE_CELLS // 2 : -TILE_CELLS // 2]
     return strength * sum(rivers.relief(cells, TILE_CELLS) for rivers in networks)
 
@@ -99,22 +103,16 @@ def relief_at(heights: Array, info: Tiles) -> Array:
     return room * np.interp(heights, np.linspace(0, 1, len(info.relief)), info.relief)
 
 
-def _smoothed(values: Array, side: int, axes: tuple[int, ...] = (0, 0, 1, 1)) -> Array:
-    for axis in axes:
-        values = np.lib.stride_tricks.sliding_window_view(values, side, axis).mean(-1)
-    return values
-
-
 def _strength(heights: Array) -> Array:
     """Rivers cut deep only where there is somewhere to fall to, so a plain or a plateau stays one."""
-    fall = np.pad(_smoothed(np.hypot(*np.gradient(heights)), 3), 2)
+    fall = np.pad(smoothed(np.hypot(*np.gradient(heights)), 3), 2)
     return _CALM + (1 - _CALM) * np.minimum(fall / _STEEP, 1)
 
 
 def _swell(chooser: Chooser, sites: Window) -> Array:
     """Some slope for a level guide."""
-    noise = noise_bytes(chooser.seed, _SWELL_STREAM, 1, sites.grown(6), chooser.period)[..., 0]
-    return 5 * _smoothed((noise - NOISE_MEAN) / NOISE_STD, 7)
+    noise = smooth_noise(chooser.seed, _SWELL_STREAM, 1, sites, chooser.period, _SWELL_SITES)[..., 0]
+    return _SWELL * noise
 
 
 def _drain(chooser: Chooser, scale: _Scale, nodes: Window, heights: Array) -> _Rivers:

@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array
-from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 from .guide import Guide
+from .smoothing import smooth_noise
 
 MOST_SHIFT = 128  # pixels
 
@@ -46,11 +45,8 @@ def _fractal(guide: Guide, centres: tuple[Array, Array], seed: int) -> Array:
             pixels // spacing if wraps else None
             for pixels, wraps in zip(guide.extent, guide.wraps, strict=True)
         )
-        noise = noise_bytes(seed, _STREAM + octave, 3, held.grown(blur - 1), (down, across)) - NOISE_MEAN
-        for axis in (0, 0, 1, 1):
-            noise = sliding_window_view(noise, blur, axis).sum(-1)
-        gain = NOISE_STD * (2 * blur**3 + blur) / 3  # the sum of the triangle filter's squares
-        total += _between(noise, held, rows[:, None], columns) * (spread / gain)
+        noise = smooth_noise(seed, _STREAM + octave, 3, held, (down, across), blur)
+        total += _between(noise, held, rows[:, None], columns) * spread
     return total
 
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.plane import Window
 from ..field.noise import NOISE_MEAN, noise_bytes
 from ..model.model import Model, ModelInfo
 from ..pictures import read_heights, read_picture
-from ..plane import Window
 from .bank import Bank
 from .guide import WHITE, Guide
 

@@ -6,10 +6,10 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import TexganError, unknown
+from ..base.arrays import Array
+from ..base.errors import TexganError, unknown
+from ..base.plane import Window
 from ..field.noise import noise_at
-from ..plane import Window
 from .tiling import SITE, Tiling
 
 Tool = Literal["cluster", "clone", "shuffle", "noise", "interpolate"]

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Maps
+from ..base.arrays import Array, Maps
+from ..base.errors import TexganError
+from ..base.plane import Window
+from ..base.progress import Notify, ignore
 from ..decoder.base import Program
 from ..decoder.choose import Backend
-from ..errors import TexganError
 from ..maps.kinds import LAYERS, channel_slices
 from ..model.model import TILE_CELLS, Model
-from ..plane import Window
-from ..progress import Notify, ignore
-from ..surface import Surface, Wrap, check_options, select_maps
+from ..surface.surface import Surface, Wrap, check_options, select_maps
 from .bank import Bank, TileMaker
 from .changes import changed_sites, folded, halo, merged
 from .field import SOFTENING, TerrainField

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.plane import Window
 from ..model.model import TILE_CELLS
-from ..plane import Window
 from .mrf import Chooser
 from .rivers import REACH, valleys
 

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from ..arrays import Array
-from ..errors import TexganError
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.versions import check_version
 from ..model.tensors import read_metadata, read_tensors, write_tensors
-from .weights import Weights
+from .parts.weights import Weights
 
 VERSION = 1
 _FORMAT = "texgan-checkpoint"
@@ -56,8 +57,7 @@ class Checkpoint:
             metadata = read_metadata(path)
             if metadata.get("format") != _FORMAT:
                 raise ValueError("it is not a TexGAN checkpoint")
-            if int(metadata["version"]) > VERSION:
-                raise TexganError(f"The checkpoint {path} was written by a newer TexGAN. Update TexGAN.")
+            check_version(metadata["version"], VERSION, f"The checkpoint {path}")
             return Checkpoint(read_tensors(path), int(metadata["steps"]), float(metadata["seconds"]))
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise TexganError(

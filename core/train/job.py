@@ -6,10 +6,10 @@ from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Literal
 
-from ..errors import TexganError, require
+from ..base.errors import TexganError
+from ..base.progress import Notify, Report, ignore
 from ..model.checks import MAX_LOOKS, MAX_TILES, MIN_TILES
 from ..model.file import SUFFIX
-from ..progress import Notify, Report, ignore
 
 TrainMethod = Literal["auto", "sgan", "psgan", "tilegan"]
 RecipeName = Literal["fast", "paper"]
@@ -99,11 +99,3 @@ class Watcher:
     notify: Notify = ignore
     saved: Callable[[Path], None] = ignore  # given the preview picture, whenever the model is written
     should_stop: Callable[[], bool] = lambda: False  # the model is saved first
-
-
-def train(job: TrainJob, watcher: Watcher | None = None) -> None:
-    require("torch", "Training")
-    require("PIL", "Training", "pillow")
-    from .loop import run
-
-    run(job, watcher or Watcher())

@@ -2,43 +2,29 @@
 
 import time
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 import torch
 
+from ..base.errors import TexganError
+from ..base.files import check_writable
 from ..decoder import devices
-from ..errors import TexganError
 from ..exemplar.archives import unpacked
-from ..exemplar.land import load_land
 from ..field.blend import Blend
-from ..files import check_writable
+from ..material.texture import Texture
 from ..model.file import write_model
-from ..model.library import checkpoint_of, load_model, thumbnail_of
+from ..model.library import checkpoint_of, thumbnail_of
 from ..model.model import Model
-from ..progress import Notify
 from ..terrain.picture import shaded
 from ..terrain.terrain import Terrain
-from ..texture import Texture
 from ..writers.png import save_png
-from . import team
 from .checkpoint import Checkpoint
-from .fast import FastRecipe
-from .generator import can_start_from
 from .job import TrainJob, Watcher
-from .paper import PaperRecipe
-from .prepare import prepare
-from .tiles.recipe import TileRecipe
-from .weights import Weights
+from .parts import team
+from .recipes.choose import recipe_for
 
 _FIRST_SAVE, _LONGEST_GAP = 4.0, 30.0  # seconds; the gap between saves doubles from one to the other
 _MOST_SETBACKS = 5
-
-
-class Recipe(Protocol):
-    def step(self, count: int, done: float) -> bool: ...
-    def model(self, name: str, final: bool) -> Model: ...
-    def state(self) -> dict[str, Weights]: ...
 
 
 def run(job: TrainJob, watcher: Watcher) -> None:
@@ -93,23 +79,6 @@ def _run(job: TrainJob, watcher: Watcher, device: torch.device) -> None:
             watcher.saved(thumbnail_of(job.out))
         gap = min(2 * gap, _LONGEST_GAP)
         next_save = spent + gap
-
-
-def recipe_for(job: TrainJob, device: torch.device, notify: Notify) -> Recipe:
-    start = load_model(job.start) if job.start else None
-    if job.method == "tilegan":
-        land = load_land(job.exemplars, job.longer_side, job.metres, job.heights, notify)
-        notify(f"Method: TileGAN, of {' and '.join(land.maps)}.")
-        return TileRecipe(land, device, job.split, job.tiles, start)
-    if start and (job.recipe == "paper" or not can_start_from(start)):
-        raise TexganError(
-            "--start needs the fast recipe, and a model that it trained. "
-            "Leave it out, or name a shipped model."
-        )
-    subject = prepare(job, device, notify)
-    if job.recipe == "paper":
-        return PaperRecipe(subject, device, job.depth)
-    return FastRecipe(subject, device, start)
 
 
 def _publish(job: TrainJob, model: Model, steps: int) -> None:

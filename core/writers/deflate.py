@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 _SAMPLE = 8192  # bytes
 _WORTHWHILE = 5 / 6 * 8  # bits for each byte; above that, deflating costs more time than it is worth

@@ -11,8 +11,8 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import TexganError
-from ..files import cannot_write, check_writable
+from ..base.errors import TexganError
+from ..base.files import cannot_write, check_writable
 from .sheet import Sheet
 
 VERSION = 1

@@ -5,8 +5,8 @@ The writers are our own: they must run on Blender's bare Python, and go on in a 
 
 from typing import BinaryIO
 
-from ..errors import TexganError
-from ..plane import Window
+from ..base.errors import TexganError
+from ..base.plane import Window
 from .exr import ExrWriter
 from .png import PngWriter
 from .sheet import Format, Read, Sheet, Writer, strips

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Maps
-from ..plane import Window
+from ..base.arrays import Array, Maps
+from ..base.plane import Window
 
 
 def factor_for(area: Window, side: int) -> int:

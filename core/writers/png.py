@@ -7,9 +7,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..arrays import Array
-from ..files import replacing
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.files import replacing
+from ..base.plane import Window
 from .deflate import deflated
 from .sheet import Channel, Packing, Read, Sheet, strips
 

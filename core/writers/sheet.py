@@ -7,9 +7,9 @@ from typing import BinaryIO, Literal, Protocol
 
 import numpy as np
 
-from ..arrays import Array, Maps
+from ..base.arrays import Array, Maps
+from ..base.plane import Window
 from ..maps.colour import to_linear
-from ..plane import Window
 
 Format = Literal["png", "exr", "tiff", "r16"]
 Sample = Literal["u1", "<u2", "<f2", "<f4"]

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 from .sheet import Packing
 
 

@@ -6,9 +6,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import reduce
 from itertools import groupby
 
-from ..arrays import Array
-from ..errors import TexganError
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.errors import TexganError
+from ..base.plane import Window
 from .drafts import Drafts
 from .formats import WRITERS
 from .sheet import Sheet

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..arrays import Array
-from ..plane import Window
+from ..base.arrays import Array
+from ..base.plane import Window
 from .sheet import STRIP_PIXELS, Read
 
 SIDE = 256

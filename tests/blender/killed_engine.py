@@ -16,7 +16,7 @@ def main(checkout, rounds):
     import texgan_blender
 
     texgan_blender.register()
-    running, dice, killed = texgan_blender.background.running, random.Random(3), 0
+    running, dice, killed = texgan_blender.tasks.background.running, random.Random(3), 0
     start = time.monotonic()
     material = generate(seed=0)
     seconds, wanted = time.monotonic() - start, {0: pixels(material), 1: pixels(generate(seed=1))}

@@ -124,7 +124,7 @@ def a_wrong_interpreter_is_named_and_nothing_changes(folder):
 def an_open_image_is_learnt_with_the_users_own_torch(folder, python):
     bpy.context.preferences.addons[MODULE].preferences.interpreter = python
     bpy.ops.texgan.check()
-    assert addon("preferences").backend_label().startswith("torch on")
+    assert addon("tasks.preferences").backend_label().startswith("torch on")
     chosen = bpy.context.scene.texgan
     chosen.source, chosen.minutes = "IMAGE", 0.1
     chosen.source_image = bpy.data.images.new("blue cloth.jpg", 128, 128)
@@ -132,14 +132,14 @@ def an_open_image_is_learnt_with_the_users_own_torch(folder, python):
     chosen.source_image.pixels.foreach_set(
         (noise * (0.1, 0.1, 0.2, 0) + (0.1, 0.2, 0.7, 1)).astype(np.float32).ravel()
     )
-    earlier = set(addon("gallery").user_models().glob("*"))
+    earlier = set(addon("models.gallery").user_models().glob("*"))
     bpy.ops.texgan.learn()
     assert chosen.model == "blue cloth"
     assert pixels(generate()).mean((0, 1)).argsort().tolist() == [0, 1, 2, 3]
     assert "torch" not in sys.modules
 
     bpy.ops.texgan.rename_model(name="../denim")
-    entry = addon("gallery").entries()[chosen.model]
+    entry = addon("models.gallery").entries()[chosen.model]
     assert (entry.path.parent.name, entry.path.name) == ("models", "_denim.safetensors")
     (folder / "shared.safetensors").write_bytes(entry.path.read_bytes())
     bpy.ops.texgan.remove_model()
@@ -171,8 +171,8 @@ def variants_are_scattered_by_one_node_group(folder):
     assert pixels(material).shape == (768, 768, 4)
     assert feeds(node(material, "color").inputs[0]) == {"scatter", "mapping", "coordinates"}
     node(material, "mapping").inputs["Scale"].default_value = (2, 2, 1)
-    addon("studio").render_sheet([material], folder / "floor.png", "tiles", 272, labels=False)
-    floor = addon("images").pixels_of(bpy.data.images.load(str(folder / "floor.png")))[8:-8, 8:-8, 0]
+    addon("export.studio").render_sheet([material], folder / "floor.png", "tiles", 272, labels=False)
+    floor = addon("data.images").pixels_of(bpy.data.images.load(str(folder / "floor.png")))[8:-8, 8:-8, 0]
     middles = floor.reshape(4, 64, 4, 64)[:, 24:40, :, 24:40].transpose(0, 2, 1, 3).reshape(16, -1)
     alike = np.corrcoef(middles) > 0.6
     assert 3 <= len({tuple(row) for row in alike}) <= 4
@@ -245,7 +245,7 @@ def setting_up_torch_offline_says_so(_):
     bpy.context.preferences.system.use_online_access = True
     os.environ |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": "", "PIP_CONFIG_FILE": os.devnull}
     assert "Check that you are online" in error_of(bpy.ops.texgan.set_up_torch)
-    assert not addon("preferences").has_torch()
+    assert not addon("tasks.preferences").has_torch()
     assert generate().texgan.version
 
 

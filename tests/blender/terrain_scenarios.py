@@ -38,7 +38,7 @@ def a_painted_guide_gives_a_displaced_terrain_at_real_scale(_):
     assert "guide is empty" in error_of(bpy.ops.texgan.generate_terrain)
     paint(np.linspace(1, 0, 256)[:, None])
     obj = generate()
-    info = addon("gallery").entries()["mountains"].info
+    info = addon("models.gallery").entries()["mountains"].info
     (low, high), pixel = info.tiles.heights, info.metres / info.exemplar_size
     assert heights()[:40].mean() > heights()[-40:].mean() + 0.2
     mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
@@ -75,8 +75,8 @@ def edits_are_saved_and_bake_the_same_from_the_command_line(folder, python):
     subprocess.run(
         [python, "-m", "core", "terrain", folder / "texgan" / "Mountains.json"], cwd=root, check=True
     )
-    baked = addon("images").load_map(folder / "texgan" / "Mountains_Displacement.png", "height", False)
-    assert np.abs(addon("images").pixels_of(baked)[..., 0] - heights()).max() < 1e-4
+    baked = addon("data.images").load_map(folder / "texgan" / "Mountains_Displacement.png", "height", False)
+    assert np.abs(addon("data.images").pixels_of(baked)[..., 0] - heights()).max() < 1e-4
     bpy.ops.texgan.clear_edits()
     assert np.abs(heights() - seen[0]).max() < 1e-4
 

@@ -10,7 +10,7 @@ from bpy.props import StringProperty
 from bpy_extras import view3d_utils
 
 from ..engine import api
-from ..operating import Operator
+from ..interface.operating import Operator
 from . import land, live, record
 
 _RAY_STEPS = 2000

@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from .. import images
-from ..client import Event
+from ..data import images
 from ..engine import api
+from ..tasks.client import Event
 from . import land
 
 SHOWN_SIDE = 4096  # a larger terrain is shown shrunk, and exported whole

@@ -8,9 +8,11 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
-from .. import background, gallery, images
+from ..data import images
 from ..engine import api
-from ..operating import Operator
+from ..interface.operating import Operator
+from ..models import gallery
+from ..tasks import background
 from . import canvas, land, live, record
 
 _GUIDE_SIDE = 256

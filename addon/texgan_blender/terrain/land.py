@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from .. import images, meshes
+from ..data import images, meshes
+from ..data.tree import tagged
 from ..engine import api
-from ..tree import tagged
 from . import record, shading
 
 _GRID = 512  # vertices along the longer side; the normal map shades what lies between them

@@ -13,9 +13,10 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from .. import background, images, preferences
-from ..client import Task
+from ..data import images
 from ..engine import api
+from ..tasks import background, preferences
+from ..tasks.client import Task
 from . import land, record
 from .canvas import SHOWN_SIDE, Canvas
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from .. import gallery, widgets
+from ..interface import widgets
+from ..models import gallery
 from . import land, live, record
 from .brush import Brush
 from .canvas import SHOWN_SIDE

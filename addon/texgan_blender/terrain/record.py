@@ -16,8 +16,9 @@ from bpy.props import (
     StringProperty,
 )
 
-from .. import gallery, settings
 from ..engine import api
+from ..material import settings
+from ..models import gallery
 
 VERSION = 1
 

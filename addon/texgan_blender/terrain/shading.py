@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .. import nodes, settings
-from ..tree import drop, find_or_add, link_if_free, replace_image, socket_of, tagged
+from ..data.tree import drop, find_or_add, link_if_free, replace_image, socket_of, tagged
+from ..material import nodes, settings
 
 MAPS = ("color", "height", "normal")
 

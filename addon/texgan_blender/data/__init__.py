@@ -1,0 +1,1 @@
+"""Working with Blender's images, meshes and node trees."""

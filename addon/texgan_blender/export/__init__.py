@@ -1,0 +1,1 @@
+"""Taking the results out of Blender."""

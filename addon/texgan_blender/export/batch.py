@@ -1,0 +1,106 @@
+"""`blender -b -P build.py`: bake a job file into maps, a .blend of assets and a contact sheet."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..data import images
+from ..engine import api
+from ..material import materials, settings
+from ..tasks import preferences
+from ..tasks.client import Task
+from ..terrain import land
+from . import studio
+
+USER_ERROR = 2
+_MOST_ON_SHEET = 100
+
+
+def _bake(job: settings.AnyJob, picture: Any) -> tuple[api.ModelInfo, dict[str, str]]:
+    """Blender's Python can read no picture, so `picture` is the job's own as Blender has read it."""
+    info = api.read_info(api.library.find_model(job.model))
+    if picture:
+        job = job.with_picture(images.save_for_engine(picture, job.out / f"{job.name}_source.npy"))
+    with closing(Task()) as task:
+        task.start_bake(preferences.torch_python(), materials.shown(job))
+        for event in task.follow():
+            if event["event"] == "note":
+                print(event["text"])
+    assert task.result is not None
+    return info, task.result["files"]
+
+
+def _mark(asset: Any, job: api.Job, info: api.ModelInfo) -> Any:
+    asset.asset_mark()
+    asset.asset_data.description = f"{asset.texgan.model}, seed {job.seed}. {info.credit}".strip()
+    asset.asset_data.tags.new("TexGAN")
+    return asset
+
+
+def bake_material(job: api.BakeJob, extent: float) -> Any:
+    """Bake the job to its folder, and make a material that reads the files from there."""
+    mask = images.open_guide(job.picture) if job.picture else None
+    info, files = _bake(job, mask)
+    material = materials.new_material(job.name)
+    materials.fill(material, job, info, files, extent, pack=False)
+    material.texgan.mask = mask
+    return _mark(material, job, info)
+
+
+def bake_terrain(job: api.TerrainJob) -> Any:
+    """Likewise an object, with a render of it in the folder."""
+    guide = images.open_guide(job.picture) if job.picture else None
+    info, files = _bake(job, guide)
+    obj = land.build(None, job.name, job, info, materials.load_maps(files, pack=False))
+    obj.texgan.guide = guide
+    studio.render_terrain(obj, job.out / f"{job.name}_render.jpg")
+    return _mark(obj, job, info)
+
+
+def run_batch(job_file: Path) -> int:
+    """The exit status: 0 only if every job was baked."""
+    faults, made = [], []
+    try:
+        batch = api.read_batch(job_file)
+        api.check_writable(batch.out / "materials.blend")
+        faults += batch.faults
+        for number, job in enumerate(batch.jobs, 1):
+            print(f"[{number}/{len(batch.jobs)}] {job.name}", flush=True)
+            try:
+                if isinstance(job, api.TerrainJob):
+                    made.append(bake_terrain(job))
+                elif isinstance(job, api.BakeJob):
+                    made.append(bake_material(job, studio.TILE_EXTENT["sphere"]))
+            except api.TexganError as error:
+                faults.append(f"{job.name}: {error}")
+        if made:
+            _publish(made, batch.out)
+    except api.TexganError as error:
+        faults.append(str(error))
+    for fault in faults:
+        print(f"error: {fault}", file=sys.stderr)
+    return USER_ERROR if faults else 0
+
+
+def _publish(made: list[Any], folder: Path) -> None:
+    stored = set(made)
+    if on_sheet := [asset for asset in made if isinstance(asset, bpy.types.Material)][:_MOST_ON_SHEET]:
+        stored.add(studio.render_sheet(on_sheet, folder / "contact_sheet.png"))
+        _give_previews(on_sheet, folder / "contact_sheet.png")
+    with api.replacing(folder / "materials.blend") as draft:
+        bpy.data.libraries.write(str(draft), stored, path_remap="RELATIVE_ALL", compress=True)
+    print(f"{len(made)} bakes, and materials.blend with their assets, are in {folder}")
+
+
+def _give_previews(assets: list[Any], sheet: Path) -> None:
+    """Blender renders none without a window, so they are cut from the contact sheet."""
+    pixels, side = images.pixels_of(images.open_picture(sheet)), studio.CELL
+    for asset, cell in zip(assets, api.Window(0, 0, *pixels.shape[:2]).chunks(side, side), strict=False):
+        preview = asset.preview_ensure()
+        preview.image_size = (side // 2, side // 2)
+        preview.image_pixels_float.foreach_set(
+            pixels[cell.top : cell.bottom, cell.left : cell.right][::-2, ::2].ravel()
+        )

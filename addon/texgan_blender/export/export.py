@@ -1,0 +1,95 @@
+"""Writing the active material or terrain to a folder, at full size and for an engine."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from .. import compat
+from ..data import images
+from ..engine import api
+from ..interface.operating import Operator
+from ..material import materials
+from ..tasks import background, preferences
+from ..terrain import record
+
+
+def folder_of(context: Any) -> Path:
+    """A file that was never saved has no place of its own, so the user's folder stands in."""
+    typed = context.scene.texgan.folder or "//"
+    if typed.startswith("//") and not bpy.data.is_saved:
+        return compat.user_folder() / "exports"
+    return Path(bpy.path.abspath(typed)).expanduser()
+
+
+def _active_job(context: Any) -> api.Job:
+    """With its guide or mask written into the folder, so that the record there is whole."""
+    obj, chosen = context.object, context.scene.texgan
+    job: api.Job
+    if record.is_terrain(obj):
+        job, image, name = record.job_of(obj), obj.texgan.guide, obj.name
+    else:
+        material = obj.active_material
+        job, image, name = (
+            replace(materials.job_of(material), atlas=False),
+            material.texgan.mask,
+            material.name,
+        )
+    job = replace(
+        job,
+        out=folder_of(context),
+        name=api.safe_name(name),
+        preset=chosen.preset,
+        format=chosen.format,
+        preview=None,
+    )
+    if job.picture and not image:
+        raise api.TexganError(f"The image that {name!r} was made from is gone. Generate it again.")
+    return (
+        job.with_picture(images.save_for_engine(image, job.out / f"{job.name}_source.npy")) if image else job
+    )
+
+
+class Export(Operator):
+    bl_idname = "texgan.export"
+    bl_label = "Export maps"
+    bl_description = "Bake the active material or terrain into the folder, at full size"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select an object that TexGAN has made a material or a terrain for")
+        obj = context.object
+        ours = record.is_terrain(obj) or bool(obj and materials.is_ours(obj.active_material))
+        return ours and "export" not in background.running
+
+    def run(self, context: Any) -> None:
+        job = replace(_active_job(context), device=preferences.device())
+        with background.starting("export") as task:
+            task.start_bake(preferences.torch_python(), job)
+        background.watch("export", lambda _: None, lambda task: _finished(task, job.out))
+
+
+def _finished(task: Any, folder: Path) -> None:
+    if task.result:
+        background.news["export"] = f"The maps are in {folder}. {task.note}"
+
+
+class SaveTerrain(Operator):
+    bl_idname = "texgan.save_terrain"
+    bl_label = "Save terrain file"
+    bl_description = (
+        "Write the terrain's guide and edits into the folder, for the command line or build.py to bake"
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return record.is_terrain(context.object)
+
+    def run(self, context: Any) -> None:
+        job = _active_job(context)
+        api.write_job(job.out / f"{job.name}.json", job)
+        background.news["export"] = f"Saved {job.out / job.name}.json"
+
+
+CLASSES = (Export, SaveTerrain)

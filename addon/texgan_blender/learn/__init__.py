@@ -1,0 +1,1 @@
+"""Making a model from the artist's own picture."""

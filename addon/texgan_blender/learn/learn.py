@@ -1,0 +1,70 @@
+"""Learn from image: train in the background, and add the model to the gallery."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..data import images
+from ..engine import api
+from ..interface.operating import Operator
+from ..models import gallery
+from ..tasks import background, preferences
+from ..tasks.client import Event
+
+
+class Learn(Operator):
+    bl_idname = "texgan.learn"
+    bl_label = "Learn from image"
+    bl_description = "Train a new model on the picture while you go on working, and add it to the gallery"
+
+    @classmethod
+    def poll(cls, _: Any) -> bool:
+        return "train" not in background.running
+
+    def run(self, context: Any) -> None:
+        chosen, python = context.scene.texgan, preferences.torch_python()
+        if python is None:
+            raise api.TexganError("Learning needs torch. Press Set up torch in TexGAN's preferences.")
+        with background.starting("train") as task:
+            source = _source(chosen, task.folder)
+            model = api.library.free_path(
+                gallery.user_models(), source.name if source.is_dir() else source.stem
+            )
+            job = api.TrainJob(
+                (source,),
+                model,
+                chosen.minutes,
+                chosen.exemplar_size,
+                keep_lighting=not chosen.even_light,
+                device=preferences.device(),
+            )
+            task.start(python, {"task": "train", "job": api.to_record(job)})
+        background.watch("train", _show_preview, lambda _: _add_to_gallery(model))
+
+
+def _source(chosen: Any, folder: Path) -> Path:
+    if chosen.source == "IMAGE":
+        if not chosen.source_image:
+            raise api.TexganError("No image is chosen. Pick one to learn from.")
+        return images.save_for_engine(
+            chosen.source_image, folder / f"{api.safe_name(Path(chosen.source_image.name).stem)}.npy"
+        )
+    if not chosen.source_path:
+        raise api.TexganError("No file is chosen. Pick a photo or a folder to learn from.")
+    return Path(bpy.path.abspath(chosen.source_path)).resolve()
+
+
+def _show_preview(event: Event) -> None:
+    if event["event"] == "preview":
+        background.previews["train"] = Path(event["path"])
+        gallery.reload_icon(Path(event["path"]))
+
+
+def _add_to_gallery(model: Path) -> None:
+    gallery.release()
+    if model.stem in gallery.entries():
+        bpy.context.scene.texgan.model = model.stem
+
+
+CLASSES = (Learn,)

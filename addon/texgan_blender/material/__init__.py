@@ -1,0 +1,1 @@
+"""Generating a material, and what it is made of."""

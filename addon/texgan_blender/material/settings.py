@@ -1,0 +1,271 @@
+"""What a .blend stores: the panel's settings on the scene, and on each material how it was made."""
+
+import json
+from pathlib import Path
+from typing import Any, TypeVar
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+
+from .. import compat
+from ..engine import api
+from ..models import gallery
+
+AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
+
+VERSION = 1
+MAX_SIDE = 65536
+LOOK_SLOTS = ("look_1", "look_2", "look_3", "look_4")
+LOOKS_IN = {"single": 1, "morph": 2, "corners": 4, "quilt": 4, "mask": 4}
+MAPS = {
+    "color": ("Color", "Base colour"),
+    "height": ("Height", "Displacement, at 16 bit"),
+    "normal": ("Normal", "Normal map, in the OpenGL convention"),
+    "roughness": ("Roughness", "Roughness"),
+    "ao": ("Occlusion", "Ambient occlusion"),
+    "metalness": ("Metalness", "Metalness"),
+    "opacity": ("Opacity", "Opacity"),
+}
+
+
+def _get_model(settings: Any) -> int:
+    return gallery.number_of(entry_of(settings).name)
+
+
+def _set_model(settings: Any, number: int) -> None:
+    settings.model_name = gallery.name_of(number)
+    for slot in (*LOOK_SLOTS, "pattern"):
+        setattr(settings, slot, gallery.AUTOMATIC)
+
+
+def _look(name: str, description: str) -> Any:
+    return EnumProperty(
+        name=name, description=description, items=lambda self, _: gallery.look_items(entry_of(self).name)
+    )
+
+
+def side_property(name: str) -> Any:
+    return IntProperty(
+        name=name,
+        description="A larger map covers more ground, with the same detail",
+        default=1024,
+        min=api.MIN_SIDE,
+        max=MAX_SIDE,
+        subtype="PIXEL",
+    )
+
+
+class SceneSettings(bpy.types.PropertyGroup):
+    model_name: StringProperty(default="bricks", options={"HIDDEN"})
+    model: EnumProperty(
+        name="Model",
+        description="The material to generate",
+        items=lambda _, __: gallery.model_items(),
+        get=_get_model,
+        set=_set_model,
+    )
+    width: side_property("Width")
+    height: side_property("Height")
+    seed: IntProperty(name="Seed", description="Another seed gives another layout", min=0)
+    wrap_x: BoolProperty(name="X", description="The left and right edges meet without a seam", default=True)
+    wrap_y: BoolProperty(name="Y", description="The top and bottom edges meet without a seam", default=True)
+    maps: EnumProperty(
+        name="Maps",
+        description="The maps to make",
+        items=[(key, *words) for key, words in MAPS.items()],
+        default=set(MAPS),
+        options={"ENUM_FLAG"},
+    )
+
+    variants: IntProperty(
+        name="Variants",
+        description="Tiles that differ inside and fit together, so that a large floor does not repeat",
+        default=1,
+        min=1,
+        max=api.MAX_VARIANTS,
+    )
+
+    folder: StringProperty(
+        name="Folder",
+        description="Where exports go, and maps that are too large to pack into the .blend",
+        default="//texgan/",
+        subtype="DIR_PATH",
+        options=compat.relative_paths(),
+    )
+    preset: EnumProperty(
+        name="For",
+        description="The engine whose names, channels and sizes the files get",
+        items=[
+            ("none", "Any program", "One file for each map"),
+            ("gltf", "glTF", "A scene with the material on a square, or with the terrain"),
+            ("unreal", "Unreal", "DirectX normals, an ORM map, and landscape sizes"),
+            ("unity-urp", "Unity URP", "A metallic and smoothness map, and RAW terrains"),
+            ("unity-hdrp", "Unity HDRP", "A mask map, and RAW terrains"),
+            ("godot", "Godot", "A .tres material, and maps for Terrain3D"),
+        ],
+    )
+    format: EnumProperty(
+        name="Format",
+        description="The files' format",
+        items=[
+            ("png", "PNG", "Heights at 16 bit"),
+            ("exr", "OpenEXR", "Heights as floats"),
+            ("tiff", "TIFF", "Tiled BigTIFF, for the largest maps"),
+            ("r16", "R16", "Heights as raw 16-bit numbers, and the rest as PNG"),
+        ],
+    )
+
+    arrangement: EnumProperty(
+        name="Layout",
+        description="How the model's looks share the texture",
+        items=[
+            ("single", "One look", "The same look everywhere"),
+            ("quilt", "Quilt", "Square patches that take the looks in turn"),
+            ("morph", "Morph", "From one look to another, left to right"),
+            ("corners", "Four corners", "Between four looks"),
+            ("mask", "Painted mask", "A picture says which look grows where"),
+        ],
+    )
+    look_1: _look("Look", "The first look; black in a mask")
+    look_2: _look("Second", "The second look; red in a mask, or white in a grey one")
+    look_3: _look("Third", "The third look; green in a mask")
+    look_4: _look("Fourth", "The fourth look; blue in a mask")
+    pattern: _look("Pattern", "Lay the looks on this one's pattern, in place of their own")
+    cells: IntProperty(
+        name="Patches", description="Patches along each side", default=4, min=1, max=api.MAX_CELLS
+    )
+    mask: PointerProperty(
+        name="Mask", description="Paint it black, red, green and blue", type=bpy.types.Image
+    )
+
+    source: EnumProperty(
+        name="Source",
+        description="Where the picture comes from",
+        items=[
+            ("FILE", "File or folder", "A photo, a folder of photos, or a PBR set's folder or zip"),
+            ("IMAGE", "Open image", "An image in this file"),
+        ],
+    )
+    source_path: StringProperty(
+        name="Path",
+        description="A photo, a folder of photos, or a PBR set",
+        subtype="FILE_PATH",
+        options=compat.relative_paths(),
+    )
+    source_image: PointerProperty(name="Image", description="The image to learn from", type=bpy.types.Image)
+    minutes: FloatProperty(
+        name="Minutes",
+        description="How long to learn. You can stop early",
+        default=5,
+        min=0.1,
+        max=1440,
+        precision=1,
+        step=100,
+    )
+    exemplar_size: IntProperty(
+        name="Detail",
+        description="The longer side that the photo is shrunk to. More needs more minutes",
+        default=512,
+        min=64,
+        max=8192,
+        subtype="PIXEL",
+    )
+    even_light: BoolProperty(
+        name="Even out lighting",
+        description="Remove gradients and vignetting from a photo first",
+        default=True,
+    )
+
+
+class MaterialRecord(bpy.types.PropertyGroup):
+    version: IntProperty(description="Of this record; 0 on a material that TexGAN did not make")
+    model: StringProperty(name="Model")
+    seed: IntProperty(name="Seed")
+    job: StringProperty(description="The whole job, as JSON")
+    mask: PointerProperty(type=bpy.types.Image)
+
+
+def entry_of(settings: Any) -> gallery.Entry:
+    return gallery.entry_for(settings.model_name, terrain=False)
+
+
+def wrap_of(settings: Any) -> str:
+    return "x" * settings.wrap_x + "y" * settings.wrap_y or "none"
+
+
+def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> AnyJob:
+    """A .blend may be a stranger's, so its job can name no file: its model must be in the gallery."""
+    api.check_version(record.version, version, repr(owner))
+    try:
+        job = api.from_record(kind, json.loads(record.job))
+    except (ValueError, RecursionError) as error:
+        raise api.TexganError(f"The record in {owner!r} is damaged. Generate it again.") from error
+    if job.model not in gallery.entries():
+        raise api.TexganError(f"The model {job.model!r} is not in the gallery. Import it first.")
+    return job
+
+
+def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
+    entry = entry_of(settings)
+    maps = [name for name in entry.info.maps if name in settings.maps]
+    if not maps:
+        raise api.TexganError("No map is chosen. Switch one on under Maps.")
+    record = {
+        "model": entry.name,
+        "out": str(out),
+        "size": [settings.width, settings.height],
+        "seed": settings.seed,
+        "maps": maps,
+        "wrap": wrap_of(settings),
+        "variants": settings.variants,
+        "atlas": settings.variants > 1,
+    }
+    if entry.info.looks:
+        looks = [
+            getattr(settings, slot) or gallery.AUTOMATIC
+            for slot in LOOK_SLOTS[: LOOKS_IN[settings.arrangement]]
+        ]
+        record["blend"] = {
+            "looks": _in_place(looks, [look.name for look in entry.info.looks]),
+            "layout": settings.arrangement,
+            "cells": settings.cells,
+            "mask": mask and str(mask),
+            "pattern": settings.pattern if settings.pattern not in ("", gallery.AUTOMATIC) else None,
+        }
+    return api.from_record(api.BakeJob, record)
+
+
+def _in_place(looks: list[str], known: list[str]) -> list[str]:
+    """The engine fills the end of the list; a gap before a chosen look must not move that look up."""
+    while looks and looks[-1] == gallery.AUTOMATIC:
+        looks = looks[:-1]
+    spare = [name for name in known if name not in looks] or known
+    return [
+        spare[slot % len(spare)] if look == gallery.AUTOMATIC else look for slot, look in enumerate(looks)
+    ]
+
+
+def show_job(settings: Any, job: api.BakeJob) -> None:
+    """The reverse of `job_from`."""
+    settings.model, settings.variants = job.model, job.variants
+    (settings.width, settings.height), settings.seed = job.size, min(job.seed, 2**31 - 1)
+    settings.wrap_x, settings.wrap_y = "x" in job.wrap, "y" in job.wrap
+    left_out = set(gallery.entries()[job.model].info.maps) - set(job.maps) if job.maps else set()
+    settings.maps = set(MAPS) - left_out
+    settings.arrangement, settings.cells = job.blend.layout, job.blend.cells
+    offered = {item[0] for item in gallery.look_items(job.model)}
+    for slot, look in (*zip(LOOK_SLOTS, job.blend.looks, strict=False), ("pattern", job.blend.pattern)):
+        if look in offered:
+            setattr(settings, slot, look)
+
+
+def attach() -> None:
+    bpy.types.Scene.texgan = PointerProperty(type=SceneSettings)
+    bpy.types.Material.texgan = PointerProperty(type=MaterialRecord)
+
+
+def detach() -> None:
+    del bpy.types.Scene.texgan, bpy.types.Material.texgan
+
+
+CLASSES = (SceneSettings, MaterialRecord)

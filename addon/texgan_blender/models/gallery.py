@@ -1,0 +1,156 @@
+"""The models that the panel offers, with their thumbnails."""
+
+import sys
+import zlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import bpy.utils.previews
+import numpy as np
+
+from .. import compat
+from ..engine import api
+
+Item = tuple[str, str, str, int, int]  # of a dynamic enum: identifier, label, tooltip, icon, number
+
+AUTOMATIC = "*"
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: Path
+    info: api.ModelInfo
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def shipped(self) -> bool:
+        return self.path.parent == api.library.SHIPPED
+
+
+def user_models() -> Path:
+    return compat.user_folder() / "models"
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    found: dict[str, Entry] = {}
+    for folder in (api.library.SHIPPED, user_models()):
+        for name, path in api.library.models_in(folder).items():
+            try:
+                found.setdefault(name, Entry(path, api.read_info(path)))
+            except api.TexganError as error:
+                print(f"TexGAN: {error}", file=sys.stderr)
+    return found
+
+
+def entry_for(name: str, terrain: bool) -> Entry:
+    """The model, or the first of its kind if the file was saved with one that this gallery lacks."""
+    offered = {key: entry for key, entry in entries().items() if bool(entry.info.tiles) == terrain}
+    return offered.get(name) or next(iter(offered.values()))
+
+
+def name_of(number: int) -> str:
+    return next(name for name in entries() if number_of(name) == number)
+
+
+def number_of(name: str) -> int:
+    """A .blend stores an enum's number, so it must not depend on what else the gallery holds."""
+    return zlib.crc32(name.encode(errors="replace")) % (1 << 24) or 1  # buttons carry it in a float
+
+
+def label_of(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+# Blender does not copy a dynamic enum's strings, so the caches also keep them alive.
+@cache
+def model_items(terrain: bool = False) -> list[Item]:
+    return [
+        (
+            name,
+            label_of(name),
+            entry.info.credit or "One of your own models",
+            icon_of(api.library.thumbnail_of(entry.path)),
+            number_of(name),
+        )
+        for name, entry in entries().items()
+        if bool(entry.info.tiles) == terrain
+    ]
+
+
+@cache
+def cluster_items(model: str) -> list[Item]:
+    if model not in entries() or not entries()[model].info.tiles:
+        return []
+    items = []
+    for number, picture in enumerate(
+        api.library.load_model(entries()[model].path).weights["bank.thumbnails"]
+    ):
+        icon = _icons().new(f"{model}/{number}")
+        icon.image_size = picture.shape[:2]
+        icon.image_pixels_float = (
+            (np.dstack([picture[::-1], np.full(picture.shape[:2], 255)]) / 255).ravel().tolist()
+        )
+        items.append((str(number), f"Kind {number}", "Tiles that look like this", icon.icon_id, number))
+    return items
+
+
+@cache
+def look_items(model: str) -> list[Item]:
+    looks = entries()[model].info.looks if model in entries() else ()
+    return [
+        (AUTOMATIC, "Automatic", "Left to the model and the seed", 0, 0),
+        (
+            api.RANDOM,
+            "Random mixture",
+            "A new texture between those that the model has learnt",
+            0,
+            number_of(api.RANDOM),
+        ),
+        *(
+            (look.name, label_of(look.name), "A texture that the model has learnt", 0, number_of(look.name))
+            for look in looks
+        ),
+    ]
+
+
+@cache
+def _icons() -> Any:
+    return bpy.utils.previews.new()
+
+
+def icon_of(picture: Path) -> int:
+    if str(picture) not in _icons():
+        if not picture.is_file():
+            return 0
+        _icons().load(str(picture), str(picture), "IMAGE", force_reload=True)
+    return int(_icons()[str(picture)].icon_id)
+
+
+def reload_icon(picture: Path) -> None:
+    if str(picture) in _icons():
+        _icons()[str(picture)].reload()
+
+
+def release() -> None:
+    """Forget everything; it is read again when it is next needed."""
+    bpy.utils.previews.remove(_icons())
+    for cached in (entries, model_items, cluster_items, look_items, _icons):
+        cached.cache_clear()
+
+
+def dice_icon() -> int:
+    """Blender has none, so a five is drawn here."""
+    if "dice" not in _icons():
+        y, x = np.mgrid[-15.5:16, -15.5:16]
+        face = 6 - np.hypot(np.maximum(abs(x) - 8, 0), np.maximum(abs(y) - 8, 0))
+        pips = np.minimum(np.hypot(x, y), np.hypot(abs(x) - 7, abs(y) - 7)) - 2.6
+        icon = _icons().new("dice")
+        icon.icon_size = (32, 32)
+        icon.icon_pixels_float = np.repeat(0.9 * np.minimum(face, pips).clip(0, 1).ravel(), 4).tolist()
+    return int(_icons()["dice"].icon_id)

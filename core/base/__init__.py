@@ -1,0 +1,1 @@
+"""What every step builds on: errors, arrays, windows, files and typed records."""

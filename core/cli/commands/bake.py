@@ -1,0 +1,37 @@
+"""`bake`: a material's maps."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from ...field.blend import Layout
+from ...jobs.material import BakeJob
+from .shared import Commands, add_job_options, bake_aloud, names, starting_job
+
+_BLEND_OPTIONS = ("looks", "layout", "cells", "mask", "pattern")
+
+
+def add_to(commands: Commands) -> None:
+    one = commands.add_parser("bake", help="write a material's maps", argument_default=argparse.SUPPRESS)
+    add_job_options(one, "xy")
+    one.add_argument("--variants", type=int, help="that many tiles, which fit together in any order")
+    one.add_argument("--atlas", action="store_true", help="put the variants side by side in one file")
+    several = one.add_argument_group("models of several textures")
+    several.add_argument("--looks", type=names, help="like grass,sand or grass:2+sand:1 or random")
+    several.add_argument("--layout", choices=get_args(Layout), help="how the looks share the tile")
+    several.add_argument("--cells", type=int, help="a quilt's patches a side (default: 4)")
+    several.add_argument("--mask", type=Path, help="a picture that says which look grows where")
+    several.add_argument("--pattern", metavar="LOOK", help="the look whose pattern the others take")
+    one.set_defaults(run=_bake)
+
+
+def _bake(model: str, scheduler: str | None = None, **options: Any) -> int:
+    job = starting_job(BakeJob, model)
+    blend = {key: options.pop(key) for key in _BLEND_OPTIONS if key in options}
+    if "mask" in blend:
+        blend.setdefault("layout", "mask")
+    if "origin" in options and not model.lower().endswith(".json"):
+        options.setdefault("wrap", "none")  # or every window would be the same tile
+    bake_aloud(replace(job, blend=replace(job.blend, **blend), **options), scheduler)
+    return 0

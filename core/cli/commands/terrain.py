@@ -1,0 +1,29 @@
+"""`terrain`: a terrain's maps."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...jobs.terrain import TerrainJob
+from ...terrain.terrain import FOLLOW, ROUNDS
+from .shared import Commands, add_job_options, bake_aloud, starting_job
+
+
+def add_to(commands: Commands) -> None:
+    land = commands.add_parser("terrain", help="write a terrain's maps", argument_default=argparse.SUPPRESS)
+    add_job_options(land, "none")
+    land.add_argument("--guide", type=Path, help="a height sketch or a painted map (default: a random one)")
+    land.add_argument(
+        "--follow", type=float, help=f"how closely the guide is followed, 0 to 1 (default: {FOLLOW})"
+    )
+    land.add_argument("--rounds", type=int, help=f"how often the tiles are refined (default: {ROUNDS})")
+    land.add_argument(
+        "--metres", type=float, help="the map's width in the world (default: the model's scale)"
+    )
+    land.set_defaults(run=_terrain)
+
+
+def _terrain(model: str, scheduler: str | None = None, **options: Any) -> int:
+    bake_aloud(replace(starting_job(TerrainJob, model), **options), scheduler)
+    return 0

@@ -1,0 +1,42 @@
+"""The job that bakes a material."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+from ..base.errors import TexganError
+from ..base.progress import Notify
+from ..field.blend import Blend
+from ..field.variants import check_variants
+from ..material.texture import Texture
+from ..model.model import Model
+from .job import Job
+
+
+@dataclass(frozen=True, kw_only=True)
+class BakeJob(Job):
+    """One material, or a set of its variants."""
+
+    blend: Blend = field(default_factory=Blend)
+    variants: int = 1
+    atlas: bool = False  # all the variants in one file
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_variants(self.variants, self.wrap == "xy")
+        if self.variants > 1 and (self.origin or self.window or self.tile or self.udim):
+            raise TexganError(
+                "Variants are whole tiles of their own. Leave out origin, window, tile and udim."
+            )
+
+    def surface(self, model: Model, notify: Notify) -> Texture:
+        return Texture(
+            model, self.size, self.seed, blend=self.blend, variants=self.variants, **self._shared(notify)
+        )
+
+    @property
+    def picture(self) -> Path | None:
+        return self.blend.mask
+
+    def with_picture(self, path: Path) -> Self:
+        return replace(self, blend=replace(self.blend, mask=path))

@@ -1,0 +1,1 @@
+"""A material on the plane."""

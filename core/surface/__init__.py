@@ -1,0 +1,1 @@
+"""The endless plane, decoded chunk by chunk."""

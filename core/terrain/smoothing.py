@@ -1,0 +1,25 @@
+"""Unpadded smoothing, of values and of noise."""
+
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..base.arrays import Array
+from ..base.plane import Period, Window
+from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
+
+
+def smoothed(values: Array, side: int, axes: tuple[int, ...] = (0, 0, 1, 1)) -> Array:
+    """The mean of `side` neighbours along each of `axes` in turn. Twice along one is a triangle filter."""
+    for axis in axes:
+        values = sliding_window_view(values, side, axis).mean(-1)
+    return values
+
+
+def triangle_gain(side: int) -> float:
+    """What `smoothed` leaves of white noise's spread: the sum of one axis's squared weights."""
+    return (2 * side**3 + side) / (3 * side**4)
+
+
+def smooth_noise(seed: int, stream: int, channels: int, cells: Window, period: Period, side: int) -> Array:
+    """[height, width, channels] of spread 1, with features about `side` cells across."""
+    noise = noise_bytes(seed, stream, channels, cells.grown(side - 1), period) - NOISE_MEAN
+    return smoothed(noise, side) / (NOISE_STD * triangle_gain(side))

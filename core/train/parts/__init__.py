@@ -1,0 +1,1 @@
+"""What the recipes are built from: critics, losses, optimisers and trainable layers."""

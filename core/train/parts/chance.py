@@ -1,0 +1,8 @@
+"""Random numbers for a run."""
+
+import torch
+
+
+def randint(limit: int) -> int:
+    """From torch's generator, so that one seed governs a run."""
+    return int(torch.randint(limit, ()))

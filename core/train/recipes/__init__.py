@@ -1,0 +1,1 @@
+"""One folder for each way to learn. `choose` is the only module that knows them all."""

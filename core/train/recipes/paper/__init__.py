@@ -1,0 +1,1 @@
+"""SGAN and PSGAN as their papers train them."""

@@ -1,0 +1,1 @@
+"""From a material's files to what a run learns, and crops of it."""

@@ -1,0 +1,103 @@
+"""From a job's files to the subject of a run: exemplars with the same maps, grouped into looks."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import torch
+
+from ...base.errors import TexganError
+from ...base.progress import Notify
+from ...exemplar.bond import find_bond
+from ...exemplar.lattice import find_lattice
+from ...exemplar.load import Exemplar, load_exemplar
+from ...exemplar.sources import find_sources
+from ...field.looks import RANDOM
+from ...model.checks import MAX_LOOKS
+from ..job import TrainJob
+from .estimate import estimate_maps
+from .regions import split_regions
+from .subject import Subject
+
+_MAX_PIXELS = 1 << 27  # in all the exemplars together
+_NEUTRAL = {"roughness": 0.7, "ao": 1.0, "metalness": 0.0, "opacity": 1.0}
+
+
+def prepare(job: TrainJob, device: torch.device, notify: Notify) -> Subject:
+    sources = find_sources(job.exemplars)
+    if len(sources) > MAX_LOOKS and job.method != "sgan":
+        raise TexganError(
+            f"A model holds at most {MAX_LOOKS} textures, not {len(sources)}. "
+            "Give fewer, or mix them with --method sgan."
+        )
+    if job.regions > 1 and (len(sources) > 1 or job.method == "sgan"):
+        raise TexganError(
+            "--regions finds PSGAN's textures in a single picture. Give one exemplar, and no --method sgan."
+        )
+    exemplars: list[Exemplar] = []
+    for source in sources:
+        exemplar = load_exemplar(source, job.longer_side, not job.keep_lighting and job.regions == 1, notify)
+        if "height" not in exemplar.maps:
+            exemplar = estimate_maps(exemplar, device)
+            notify(f"{exemplar.name}: {', '.join(exemplar.estimated)} are estimated from the colour.")
+        exemplars.append(exemplar)
+        if sum(e.shape[0] * e.shape[1] for e in exemplars) > _MAX_PIXELS:
+            raise TexganError(
+                f"The exemplars have over {_MAX_PIXELS >> 20} megapixels. "
+                "Give fewer, or a smaller --exemplar-size."
+            )
+    exemplars = _in_common_terms(exemplars)
+
+    if job.method == "sgan":
+        notify(
+            "Method: SGAN"
+            + (f", mixing {len(exemplars)} exemplars into one texture." if len(exemplars) > 1 else ".")
+        )
+        return Subject({exemplars[0].name: exemplars}, [None])
+    if job.regions > 1:
+        exemplars = split_regions(exemplars[0], job.regions, device)
+    insist = job.method == "psgan" and len(exemplars) == 1
+    lattices = [find_lattice(exemplar, insist) if exemplar.region is None else None for exemplar in exemplars]
+    bond = find_bond(exemplars[0], lattices[0]) if len(exemplars) == 1 and lattices[0] else None
+    subject = Subject(_named(exemplars), lattices, bond)
+    notify(_method_line(subject))
+    return subject
+
+
+def _method_line(subject: Subject) -> str:
+    names, lattices = list(subject.looks), subject.lattices
+    if len(names) > 1:
+        return f"Method: PSGAN, with the looks {', '.join(names)}."
+    if subject.bond:
+        return f"Method: PSGAN, for a pattern of courses {subject.bond.courses.width:.1f} pixels wide."
+    if lattices[0]:
+        return f"Method: PSGAN, for a pattern that repeats every {lattices[0].repeat:.1f} pixels."
+    return "Method: SGAN, as no pattern was found."
+
+
+def _named(exemplars: list[Exemplar]) -> dict[str, list[Exemplar]]:
+    """Under names that are distinct, and free of the signs that lists and mixtures of looks use."""
+    looks: dict[str, list[Exemplar]] = {}
+    for exemplar in exemplars:
+        stem = name = re.sub(r"[\s,+:]+", "_", exemplar.name.casefold())
+        number = 1
+        while name in looks or name == RANDOM:
+            number += 1
+            name = f"{stem}_{number}"
+        looks[name] = [exemplar]
+    return looks
+
+
+def _in_common_terms(exemplars: list[Exemplar]) -> list[Exemplar]:
+    """Every exemplar with the maps that any has, and with heights on one scale."""
+    names = {name for exemplar in exemplars for name in exemplar.maps}
+    relief = max(exemplar.relief for exemplar in exemplars)
+    result = []
+    for exemplar in exemplars:
+        maps = {
+            name: np.full((*exemplar.shape, 1), _NEUTRAL[name], np.float32)
+            for name in names - set(exemplar.maps)
+        }
+        height = 0.5 + (exemplar.maps["height"] - 0.5) * (exemplar.relief / relief)
+        result.append(replace(exemplar, maps=maps | exemplar.maps | {"height": height}, relief=relief))
+    return result
