@@ -27,7 +27,7 @@ def main() -> None:
                 window.send("click", 1)
                 window.wait_for("'TexGAN preview' in seen['materials']")
                 pause = window.ask("seen['longest_pause']")
-                window.wait_for("not texgan.background.running")
+                window.wait_for("not texgan.tasks.background.running")
                 rows.append(
                     (window.ask("seen['materials']['TexGAN preview']") - start, time.time() - start, pause)
                 )

@@ -3,6 +3,7 @@
 The names here are the public API, which docs/api.md describes. Sub-modules may change.
 """
 
+from .adjust.adjustments import Adjustments
 from .base.arrays import Maps
 from .base.errors import TexganError
 from .base.plane import Window
@@ -18,6 +19,7 @@ from .terrain.terrain import Terrain
 
 __version__ = "0.1.0"
 __all__ = [
+    "Adjustments",
     "BakeJob",
     "Baked",
     "Blend",

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from PIL import Image
 from core.exemplar.filters import blur
 from core.model.model import Courses, Look, Model, ModelInfo, Tiles, weight_shapes
 from core.model.network import Layer, Network
+from core.train.recipes.detail.network import stage_layers
 
 ROOT = Path(__file__).resolve().parents[1]
 _OURS = ROOT / ".venv" / "blender" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -90,6 +92,19 @@ def tiny_model(kind="sgan"):
     if network.codes:
         weights["lattice.out.weight"] *= 0.01
     return Model(kind, info, {name: array.astype(np.float32) for name, array in weights.items()})
+
+
+def with_stages(model, count=2):
+    """With random detail stages."""
+    channels = model.info.network.widths[-1]
+    info = replace(model.info, stages=tuple(stage_layers(2 << n, channels) for n in range(count)))
+    random, weights = np.random.default_rng(4), dict(model.weights)
+    for name, shape in weight_shapes(info).items():
+        values = random.standard_normal(shape) / np.sqrt(np.prod(shape[1:]))
+        if ".keep." in name:
+            values = np.eye(channels).reshape(shape) if len(shape) > 1 else 0 * values
+        weights.setdefault(name, ((0.02 if ".out." in name else 1) * values).astype(np.float32))
+    return Model(model.name, info, weights)
 
 
 def tiny_terrain():

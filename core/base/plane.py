@@ -46,7 +46,7 @@ class Window:
         top, left = self.top - outer.top, self.left - outer.left
         return slice(top, top + self.height), slice(left, left + self.width)
 
-    def centres(self, stride: int) -> tuple[Array, Array]:
+    def centres(self, stride: float) -> tuple[Array, Array]:
         """The rows' and the columns' centres in pixels, for cells of `stride` pixels."""
         return (np.arange(self.top, self.bottom) + 0.5) * stride, (
             np.arange(self.left, self.right) + 0.5

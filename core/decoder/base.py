@@ -36,14 +36,16 @@ class Program:
         return Program(network, {name: weights[name] for name in network.weight_shapes()}, network.widths[-1])
 
 
-def program_for(model: Model, maps: Sequence[str]) -> Program:
-    """A material's network, with the last convolution cut down to the channels of `maps`."""
-    layers = model.info.network.layers
-    weights = dict(model.weights)
-    last = next(layer for layer in reversed(layers) if layer.op != "shuffle")
-    slices = channel_slices(model.info.maps)
-    each = last.channels // model.info.network.widths[-1]
-    rows = [row for name in maps for row in range(slices[name].start * each, slices[name].stop * each)]
-    for part in ("weight", "bias"):
-        weights[f"{last.name}.{part}"] = weights[f"{last.name}.{part}"][rows]
-    return Program(model.info.network, weights, channel_count(maps))
+def program_for(model: Model, maps: Sequence[str], detail: int = 1) -> Program:
+    """A material's network, with the layers that make its output cut down to the channels of `maps`."""
+    network, weights = model.info.network_at(detail), dict(model.weights)
+    slices, channels = channel_slices(model.info.maps), network.widths[-1]
+    backwards = network.layers[::-1]
+    makers = [next(layer for layer in backwards if layer.op == "conv")]
+    makers += [layer for layer in backwards if layer.op == "emit"][:1]
+    for layer in makers:
+        each = len(weights[f"{layer.name}.bias"]) // channels
+        rows = [row for name in maps for row in range(slices[name].start * each, slices[name].stop * each)]
+        for part in ("weight", "bias"):
+            weights[f"{layer.name}.{part}"] = weights[f"{layer.name}.{part}"][rows]
+    return Program(network, weights, channel_count(maps))

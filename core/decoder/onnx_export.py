@@ -92,7 +92,7 @@ class _GraphOps:
         return self.node("Slice", [x, *(np.array(part, np.int64) for part in bounds)], rows.stop - rows.start)
 
 
-def export_onnx(model: Model, path: Path) -> None:
+def export_onnx(model: Model, path: Path, detail: int = 1) -> None:
     """The graph makes any window whose corners lie on multiples of the network's stride.
 
     Its metadata `texgan` describes the inputs and the output; docs/engines.md explains it.
@@ -101,7 +101,8 @@ def export_onnx(model: Model, path: Path) -> None:
         raise TexganError(
             f"{model.name!r} is a terrain, whose tiles are chosen outside the network. Export a material."
         )
-    onnx, network = require("onnx", "Exporting"), model.info.network
+    model.check_detail(detail)
+    onnx, network = require("onnx", "Exporting"), model.info.network_at(detail)
     ops, shapes, described = _GraphOps(onnx, model.weights), network.weight_shapes(), []
 
     def latent(index: int, cells: Window) -> _Value:
@@ -138,6 +139,7 @@ def export_onnx(model: Model, path: Path) -> None:
     about = {
         "version": VERSION,
         "stride": network.stride,
+        "detail": detail,
         "inputs": described,
         "maps": maps,
         "credit": model.info.credit,

@@ -64,7 +64,7 @@ def run(
     x, picture = (start.x, start.picture) if start else (None, None)
     for index, window in zip(layers, network.windows(target, layers), strict=True):
         layer = network.layers[index]
-        if layer.op == "inject":
+        if layer.op in ("inject", "grain"):
             x = ops.inject(x, latent(index, window), layer)
         assert x is not None
         if layer.op == "conv":
@@ -79,6 +79,9 @@ def run(
             x = ops.crop(ops.shuffle(x), *window.within(layer.source(window).doubled()))
         elif layer.op == "base":
             picture = Picture(latent(index, window), window)
+        elif layer.op == "emit":
+            emitted = ops.conv(x, layer)
+            picture = Picture(ops.add(emitted, picture.on(ops, window)) if picture else emitted, window)
         if picture is None:
             continue
         if layer.op in ("up", "shuffle"):
@@ -86,10 +89,8 @@ def run(
         elif layer.op == "read":
             source = layer.source(window)
             x = ops.inject(ops.crop(x, *window.within(source)), picture.on(ops, source), layer)
-        elif layer.op == "emit":
-            picture = Picture(ops.add(ops.conv(x, layer), picture.on(ops, window)), window)
         elif layer.op == "sum":
-            x = ops.add(x, picture.on(ops, window))
+            x, picture = ops.add(x, picture.on(ops, window)), None
     assert x is not None
     return Features(x, picture)
 

@@ -18,6 +18,7 @@ from .run import run_in_pieces
 from .torch_ops import BakingOps
 
 _CPU_PIECE = 512
+_HALF_STRIDE = 4  # the coarsest level that may run in half precision
 _LIVE_COPIES = 8  # of the largest layer: its input, output, gate, latent and cuDNN's workspace
 
 
@@ -33,8 +34,8 @@ def chunk_for_memory(network: Network, free_bytes: int) -> int:
 class TorchDecoder:
     """`half` runs the fine layers, where nearly all the work is, in float16. It is on for CUDA.
 
-    The coarse layers stay in float32, since later ones magnify their errors, and so does the last,
-    so that 16-bit heights have no steps.
+    The coarse layers stay in float32, since later ones magnify their errors, and so do those that
+    make maps, so that 16-bit heights have no steps.
     """
 
     def __init__(self, program: Program, device: torch.device, half: bool | None = None) -> None:
@@ -45,17 +46,15 @@ class TorchDecoder:
         self.chunk = (
             chunk_for_memory(self._network, torch.cuda.mem_get_info(device)[0]) if self._cuda else 1024
         )
-        weights = program.weights
-        named = [
-            (layer.name, stride if layer.op not in ("read", "emit") else math.inf)
-            for layer, stride in zip(self._network.layers, self._network.strides, strict=True)
-            if layer.name
-        ]
-        placed = {}
-        for name, stride in named:
-            dtype = torch.float16 if half and stride <= 4 and name != named[-1][0] else torch.float32
+        layers, placed = self._network.layers, {}
+        for layer, following, stride in zip(layers, (*layers[1:], None), self._network.strides, strict=True):
+            if not (name := layer.name):
+                continue
+            makes_maps = layer.op in ("read", "emit") or following is None or following.op == "shuffle"
+            dtype = torch.float16 if half and stride <= _HALF_STRIDE and not makes_maps else torch.float32
             weight, bias = (
-                torch.tensor(weights[f"{name}.{part}"]).to(device, dtype) for part in ("weight", "bias")
+                torch.tensor(program.weights[f"{name}.{part}"]).to(device, dtype)
+                for part in ("weight", "bias")
             )
             placed[f"{name}.weight"] = weight.contiguous(memory_format=torch.channels_last)
             placed[f"{name}.bias"] = bias

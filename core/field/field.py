@@ -22,7 +22,10 @@ _RANDOM_PATCHES = 16  # different draws in a quilt of random looks
 
 
 class Field:
-    """`size` is the tile's (y, x) extent, which layouts span; it is also the period where `wraps`."""
+    """`size` is the tile's (y, x) extent, which layouts span; it is also the period where `wraps`.
+
+    It counts the base network's pixels, as patterns and layouts do, so `detail` changes none of them.
+    """
 
     def __init__(
         self,
@@ -32,11 +35,15 @@ class Field:
         wraps: tuple[bool, bool],
         blend: Blend,
         variants: int = 1,
+        detail: int = 1,
     ) -> None:
         self._model, self._seed = model, seed
+        self._network, self._detail = model.info.network_at(detail), detail
         self._period: Period = (size[0] if wraps[0] else None, size[1] if wraps[1] else None)
         self._origin = uniform(seed, _PHASE_STREAM, 2) * 4096  # the random phase of equation 2
-        self._variants = Variants(variants, size, model.info.network) if variants > 1 else None
+        self._variants = (
+            Variants(variants, (size[0] * detail, size[1] * detail), self._network) if variants > 1 else None
+        )
         self._shares: Shares | None = None
         if model.info.looks:
             self._codes, patterns = self._arrange(blend, size, wraps)
@@ -90,19 +97,25 @@ class Field:
         return lattices
 
     def latent(self, index: int, cells: Window) -> Latent:
-        """The input of the inject layer at `index` in the network."""
-        network = self._model.info.network
-        stride = network.strides[index]
+        """The input of the inject or grain layer at `index` in the network."""
+        network, stride = self._network, self._network.strides[index] / self._detail
         rows, columns = (
-            place % (pixels // stride) if pixels else place
+            place % round(pixels / stride) if pixels else place
             for place, pixels in zip(cells.indices(), self._period, strict=True)
         )
         if self._variants:
             rows = rows + _VARIANT_ROWS * self._variants.numbers(index, cells)
         noise = noise_at(self._seed, index, network.layers[index].noise, rows, columns)
         shares = self._shares.on(cells, stride) if self._shares else np.ones((1, 1, 1), np.float32)
+        others = [shares @ self._codes.astype(np.float32)] if network.codes else []
+        if network.layers[index].pieces:
+            others.append(self._pieces(cells, stride))
+        waves = self._waves(cells, stride, shares) if network.layers[index].op == "inject" else []
+        return Latent(noise, waves, others)
+
+    def _waves(self, cells: Window, stride: float, shares: Array) -> list[Waves]:
         # The papers' networks have no finer layer to leave a wave to, and make use of its alias.
-        fades = any(layer.op == "inject" for layer in network.layers[1:])
+        fades = any(layer.op == "inject" for layer in self._network.layers[1:])
         waves = []
         for learnt, snapped, users in self._lattices:
             share = (shares @ users)[..., None] if len(self._lattices) > 1 else None
@@ -111,12 +124,9 @@ class Field:
                 if fades:
                     along_y *= strength(learnt, stride)
                 waves.append(Waves(along_y, along_x, share))
-        others = [shares @ self._codes.astype(np.float32)] if network.codes else []
-        if network.layers[index].pieces:
-            others.append(self._pieces(cells, stride))
-        return Latent(noise, waves, others)
+        return waves
 
-    def _pieces(self, cells: Window, stride: int) -> Array:
+    def _pieces(self, cells: Window, stride: float) -> Array:
         courses = self._model.info.courses
         assert courses is not None
         axis = courses.axis
@@ -138,8 +148,8 @@ class Field:
         assert variants is not None
         axis, network = courses.axis, variants.network
         first = next(index for index, layer in enumerate(network.layers) if layer.pieces)
-        clear = (variants.shared(first).bottom + 1) * network.strides[first]
-        across, length = variants.period[axis], variants.period[1 - axis]
+        clear = (variants.shared(first).bottom + 1) * network.strides[first] / self._detail
+        across, length = (variants.period[which] // self._detail for which in (axis, 1 - axis))
         count = round(abs(frequency) * across) * len(courses.edges)
 
         def edge(course: int) -> float:

@@ -20,7 +20,7 @@ class Shares:
     smooth: bool  # interpolate between the grid's cells
     to_edges: bool = False  # the outermost cells sit on the tile's edges, as a morph's ends do
 
-    def on(self, cells: Window, stride: int) -> Array:
+    def on(self, cells: Window, stride: float) -> Array:
         """float32 [height, width, looks]."""
         rows, columns = cells.centres(stride)
         below, above, part = self._taps(0, rows)

@@ -25,7 +25,7 @@ def snap(basis: Array, period: Period) -> Array:
     return snapped
 
 
-def phasors(vectors: Array, origin: Array, cells: Window, stride: int) -> tuple[Array, Array]:
+def phasors(vectors: Array, origin: Array, cells: Window, stride: float) -> tuple[Array, Array]:
     """complex64 [height, waves] and [width, waves], whose outer product is each wave on `cells`.
 
     `vectors` is [waves, 2] in cycles per pixel.
@@ -36,7 +36,7 @@ def phasors(vectors: Array, origin: Array, cells: Window, stride: int) -> tuple[
     return along_y.astype(np.complex64), along_x.astype(np.complex64)
 
 
-def strength(vectors: Array, stride: int) -> Array:
+def strength(vectors: Array, stride: float) -> Array:
     """How much of each wave a layer gets: it fades out before the layer's grid would alias it."""
     cycles_per_cell = np.abs(vectors).max(-1) * stride
     return np.clip((0.5 - cycles_per_cell) / 0.15, 0, 1)

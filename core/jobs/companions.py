@@ -15,6 +15,7 @@ from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
 from ..writers.png import save_png
 from .job import Job
+from .material import BakeJob
 from .plan import Part
 
 
@@ -34,7 +35,8 @@ def write_scenes(
             if isinstance(surface, Terrain) and "height" in small:
                 low, high = surface.heights
                 heights = low + (high - low) * _under(small["height"][..., 0], area, window)
-            pixel = surface.metres_per_pixel or 1 / model.info.exemplar_size
+            detail = job.detail if isinstance(job, BakeJob) else 1
+            pixel = surface.metres_per_pixel or 1 / (model.info.exemplar_size * detail)
             path = files[f"scene{part.label}"] = record.with_name(f"{stem}.gltf")
             gltf.write_scene(
                 path,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from ..adjust.adjustments import Adjustments
 from ..base.errors import TexganError
 from ..base.progress import Notify
 from ..field.blend import Blend
@@ -20,6 +21,8 @@ class BakeJob(Job):
     blend: Blend = field(default_factory=Blend)
     variants: int = 1
     atlas: bool = False  # all the variants in one file
+    detail: int = 1  # times the pixels a metre; `size` stays the output's
+    adjust: Adjustments = field(default_factory=Adjustments)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -30,9 +33,8 @@ class BakeJob(Job):
             )
 
     def surface(self, model: Model, notify: Notify) -> Texture:
-        return Texture(
-            model, self.size, self.seed, blend=self.blend, variants=self.variants, **self._shared(notify)
-        )
+        own = {name: getattr(self, name) for name in ("blend", "variants", "detail", "adjust")}
+        return Texture(model, self.size, self.seed, **own, **self._shared(notify))
 
     @property
     def picture(self) -> Path | None:

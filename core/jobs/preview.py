@@ -6,6 +6,7 @@ import numpy as np
 
 from ..material.texture import Texture
 from ..model.library import load_model
+from ..surface.surface import MIN_SIDE
 from ..writers.png import save_png
 from .material import BakeJob
 
@@ -19,12 +20,13 @@ def write_preview(job: BakeJob, path: Path) -> None:
     It runs on NumPy, which is done before torch would have been imported.
     """
     model = load_model(job.model)
-    width, height = (min(side, _SAMPLE) for side in job.size)
+    ground = [max(MIN_SIDE, side // job.detail) for side in job.size]  # in the pixels of detail 1
+    width, height = (min(side, _SAMPLE) for side in ground)
     sample = Texture(
         model, (width, height), job.seed, maps=["color"], blend=job.blend, backend="numpy"
     ).maps()["color"]
     rows, columns = (
-        np.linspace(0, side, min(side, _MOST), endpoint=False).astype(int) for side in job.size[::-1]
+        np.linspace(0, side, min(side, _MOST), endpoint=False).astype(int) for side in ground[::-1]
     )
     if job.blend.layout != "single":  # a layout spans the tile once
         rows, columns = np.arange(height), np.arange(width)

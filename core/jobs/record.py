@@ -11,6 +11,7 @@ from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from ..engines.scale import import_settings
+from ..material.texture import Texture
 from ..model.library import is_path
 from ..model.model import ModelInfo
 from ..surface.surface import Surface
@@ -19,7 +20,7 @@ from .job import Job
 from .material import BakeJob
 from .terrain import TerrainJob
 
-VERSION = 1
+VERSION = 2
 _KINDS: dict[str, type[BakeJob | TerrainJob]] = {"texgan-bake": BakeJob, "texgan-terrain": TerrainJob}
 _MAX_BYTES = 64 << 20
 
@@ -39,9 +40,9 @@ def write_record(
         "metres_per_pixel": surface.metres_per_pixel or None,
         "credit": info.credit,
     }
-    if not isinstance(surface, Terrain):
-        facts["relief_pixels"] = info.relief
-    elif settings:
+    if isinstance(surface, Texture):
+        facts["relief_pixels"] = surface.relief_pixels
+    elif isinstance(surface, Terrain) and settings:
         facts |= {"height_range_metres": surface.heights, "import": settings}
     write_job(path, job, facts)
 

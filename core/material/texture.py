@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..adjust.adjustments import Adjustments
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError
 from ..base.plane import Window
@@ -20,6 +21,7 @@ class Texture(Surface):
     """The texture that `model` makes from `seed`, repeating every `size` (width, height) where it wraps.
 
     With `variants`, the plane shows that many tiles, which share their borders, in rows of an atlas.
+    `detail` gives that many times the pixels a metre: twice the size at detail 2 shows the same ground.
     The pixels depend on neither `backend`, `device` nor `chunk`, beyond rounding.
     `notify` hears when memory runs out and the work goes on more slowly.
     """
@@ -34,6 +36,8 @@ class Texture(Surface):
         maps: Sequence[str] = (),
         blend: Blend | None = None,
         variants: int = 1,
+        detail: int = 1,
+        adjust: Adjustments | None = None,
         backend: Backend = "auto",
         device: str = "auto",
         chunk: int | None = None,
@@ -46,11 +50,16 @@ class Texture(Surface):
                 f"The model {model.name!r} makes terrains, not materials. "
                 "Use it with `terrain`, or choose another."
             )
+        model.check_detail(detail)
         self.map_names = select_maps(model, model.info.maps, maps)
-        program = program_for(model, self.map_names)
+        program = program_for(model, self.map_names, detail)
         super().__init__(program, size, program.network.stride, wrap, backend, device, chunk, notify)
-        self._field = Field(model, seed, self._extent, self._wraps, blend or Blend(), variants)
-        self.metres_per_pixel = model.info.metres / model.info.exemplar_size
+        ground = (self._extent[0] // detail, self._extent[1] // detail)
+        self._field = Field(model, seed, ground, self._wraps, blend or Blend(), variants, detail)
+        self._adjust = adjust = adjust or Adjustments()
+        self.metres_per_pixel = adjust.scale * model.info.metres / (model.info.exemplar_size * detail)
+        self.relief_pixels = adjust.depth * model.info.relief * detail  # the height map's range
 
     def _finish(self, values: Array, chunk: Window, maps: Maps) -> None:
         finish(values, maps)
+        self._adjust.apply(maps)

@@ -2,7 +2,7 @@
 
 from ..base.plane import Window
 from ..maps.kinds import KINDS, channel_count
-from .model import ModelInfo, Tiles
+from .model import DETAILS, ModelInfo, Tiles
 from .network import Layer, Network
 
 MAX_FILE_BYTES = 256 << 20
@@ -11,6 +11,7 @@ MAX_CHANNELS = 4096
 MAX_KERNEL = 7
 MAX_STRIDE = 256
 MAX_WAVES = 64
+MAX_STAGES = len(DETAILS) - 1
 MAX_LOOKS = 64
 MIN_TILES, MAX_TILES = 1024, 131_072
 MAX_CLUSTERS = 64
@@ -57,6 +58,25 @@ def check_info(info: ModelInfo) -> None:
         )
         last = next(layer for layer in reversed(network.layers) if layer.op != "shuffle")
         _expect(last.op == "conv" and not last.skip, "its last layer makes no maps")
+    _check_stages(info)
+
+
+def _check_stages(info: ModelInfo) -> None:
+    _expect(len(info.stages) <= MAX_STAGES, f"it has more than {MAX_STAGES} detail stages")
+    for detail, stage in zip(info.details[1:], info.stages, strict=True):
+        ops, network = [layer.op for layer in stage], info.network_at(detail)
+        _expect(
+            ops[:1] == ["emit"]
+            and set(ops[1:-3]) <= {"grain", "conv", "gate", "norm"}
+            and ops[-3:] == ["conv", "shuffle", "sum"]
+            and stage[-3].kernel > 1  # or the picture would not reach as far as its doubling reads
+            and not stage[-3].skip
+            and network.widths[-1] == info.network.widths[-1],
+            "its detail stages are absurd",
+        )
+        _check_network(network, most_stride=MAX_STRIDE * detail)
+    names = [layer.name for layer in info.network_at(info.detail).layers if layer.name]
+    _expect(not info.stages or len(set(names)) == len(names), "two of its layers have one name")
 
 
 def _check_tiles(info: ModelInfo, tiles: Tiles) -> None:
@@ -69,6 +89,7 @@ def _check_tiles(info: ModelInfo, tiles: Tiles) -> None:
         and network.layers[-3].kernel > 1
         and [ops.count(op) for op in ("base", "shuffle", "sum")] == [1, 1, 1]
         and network.picture == network.widths[-1]
+        and "grain" not in ops
         and not network.waves + network.codes + encoder.waves,
         "its decoder is absurd",
     )
@@ -98,11 +119,11 @@ def _check_tiles(info: ModelInfo, tiles: Tiles) -> None:
     )
 
 
-def _check_network(network: Network, cell: int = 1) -> None:
+def _check_network(network: Network, cell: int = 1, most_stride: int = MAX_STRIDE) -> None:
     """`cell` is the size in pixels of what the last layer puts out."""
     _expect(0 < len(network.layers) <= MAX_LAYERS, f"it must have 1 to {MAX_LAYERS} layers")
     _expect(network.layers[0].op == "inject", "its first layer reads no noise")
-    _expect(network.stride <= MAX_STRIDE, f"its stride is over {MAX_STRIDE}")
+    _expect(network.stride <= most_stride, f"its stride is over {most_stride}")
     _expect(
         0 <= network.waves <= MAX_WAVES and 0 <= network.codes <= MAX_CHANNELS, "its latent field is absurd"
     )
@@ -113,6 +134,7 @@ def _check_network(network: Network, cell: int = 1) -> None:
             and layer.noise >= 0
             and layer.noise + layer.tiles > 0
             and before in (0, width),
+            "grain": layer.kernel == 1 and layer.noise > 0 and width == before,
             "conv": layer.kernel in range(1, MAX_KERNEL + 1, 2) and (width == before or not layer.skip),
             "read": layer.kernel in (1, 3) and width == before,
             "shuffle": layer.kernel == 1 and before % 4 == 0,
@@ -129,7 +151,8 @@ def _check_network(network: Network, cell: int = 1) -> None:
 
 
 def _has_foreign_options(layer: Layer) -> bool:
-    of_inject, of_conv = layer.noise or layer.pieces or layer.tiles, layer.skip or layer.activation != "none"
+    of_inject = (layer.noise and layer.op != "grain") or layer.pieces or layer.tiles
+    of_conv = layer.skip or layer.activation != "none"
     return bool((of_inject and layer.op != "inject") or (of_conv and layer.op != "conv"))
 
 

@@ -15,7 +15,7 @@ from .model import Model, ModelInfo, weight_shapes
 from .tensors import read_metadata, read_tensors, write_tensors
 
 SUFFIX = ".safetensors"
-VERSION = 1
+VERSION = 2
 _FORMAT = "texgan-model"
 _BYTES = ("bank.descriptors", "bank.clusters", "bank.thumbnails")
 

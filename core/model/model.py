@@ -1,12 +1,15 @@
 """A trained generator, and what is known about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from ..base.arrays import Array
-from .network import Network
+from ..base.errors import TexganError
+from .network import Layer, Network
+
+DETAILS = (1, 2, 4)  # the levels that a model can have
 
 Method = Literal["sgan", "psgan", "tilegan"]
 
@@ -72,6 +75,24 @@ class ModelInfo:
     command: str = ""  # that trained it
     steps: int = 0
     tiles: Tiles | None = None
+    stages: tuple[tuple[Layer, ...], ...] = ()  # each doubles the resolution of what comes before it
+
+    @property
+    def details(self) -> tuple[int, ...]:
+        """The levels of detail that it has, as multiples of the exemplar's resolution."""
+        return tuple(1 << count for count in range(len(self.stages) + 1))
+
+    @property
+    def detail(self) -> int:
+        """The highest of them."""
+        return self.details[-1]
+
+    def network_at(self, detail: int) -> Network:
+        """`network`, followed by as many stages as give that level."""
+        stages = self.stages[: self.details.index(detail)]
+        if not stages:
+            return self.network
+        return replace(self.network, layers=sum(stages, self.network.layers), picture=self.network.widths[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +102,13 @@ class Model:
     name: str
     info: ModelInfo
     weights: dict[str, Array] = field(repr=False)
+
+    def check_detail(self, detail: int) -> None:
+        if detail not in self.info.details:
+            raise TexganError(
+                f"The model {self.name!r} has no detail {detail}. "
+                f"Choose from: {', '.join(map(str, self.info.details))}."
+            )
 
     def lattice(self, code: Array) -> Array:
         """The pattern's two basis waves for a global code, as rows (y, x) in cycles per pixel.
@@ -99,7 +127,7 @@ LATTICE_HIDDEN = 60
 
 def weight_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
     """Every array that a model needs in order to run."""
-    network = info.network
+    network = info.network_at(info.detail)
     shapes = network.weight_shapes()
     if network.waves:
         shapes["lattice.basis"] = (2, 2)

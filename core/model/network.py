@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..base.plane import Window
 
-Op = Literal["inject", "conv", "gate", "norm", "up", "shuffle", "base", "read", "emit", "sum"]
+Op = Literal["inject", "grain", "conv", "gate", "norm", "up", "shuffle", "base", "read", "emit", "sum"]
 Activation = Literal["none", "relu", "leaky", "tanh"]
 
 LEAK = 0.2
@@ -19,26 +19,27 @@ class Layer:
     """One step from features x to features. None of them pads, or takes statistics across pixels.
 
     inject   x + W [noise, waves, code, pieces] + b; as the first layer, without the x
+    grain    x + W [noise, code] + b: an inject that knows nothing of the pattern
     conv     W * x + b, then the activation, then x again if `skip`
     gate     x sigmoid(W x + b), which can switch features on and off at a sharp edge
     norm     x over the root mean square of its channels
     up       twice the size, bilinear: a fixed filter cannot learn a grid
     shuffle  twice the size, from four times the channels
 
-    A progressively grown network also carries a picture p, which every level refines, and which
-    is doubled along with x:
+    A progressively grown network, or a detail stage, also carries a picture p, which every level
+    refines, and which is doubled along with x:
 
     base     p is what the field says
     read     x + W * p + b
-    emit     p + W x + b becomes p
-    sum      x + p
+    emit     p + W x + b becomes p; where there is no p yet, without it
+    sum      x + p, which uses p up
     """
 
     op: Op
     name: str = ""  # its weights are "<name>.weight" and "<name>.bias"
-    channels: int = 0  # that an inject or a conv puts out
+    channels: int = 0  # that an inject, a grain or a conv puts out
     kernel: int = 1
-    noise: int = 0  # channels of local noise that an inject reads
+    noise: int = 0  # channels of local noise that an inject or a grain reads
     activation: Activation = "none"
     skip: bool = False
     pieces: bool = False  # whether an inject reads the channels of `field.courses`
@@ -97,9 +98,10 @@ class Network:
         """Weights are [outputs, inputs, kernel, kernel]."""
         shapes: dict[str, tuple[int, ...]] = {}
         for layer, before, after in zip(self.layers, (0, *self.widths), self.widths, strict=False):
-            if layer.op in ("inject", "conv", "gate", "read", "emit"):
-                latent = layer.noise + 2 * self.waves + self.codes + PIECE_CHANNELS * layer.pieces
-                inputs = {"inject": latent + layer.tiles, "read": self.picture}.get(layer.op, before)
+            if layer.op in ("inject", "grain", "conv", "gate", "read", "emit"):
+                grain = layer.noise + self.codes
+                inject = grain + 2 * self.waves + PIECE_CHANNELS * layer.pieces + layer.tiles
+                inputs = {"inject": inject, "grain": grain, "read": self.picture}.get(layer.op, before)
                 outputs = self.picture if layer.op == "emit" else after
                 shapes[f"{layer.name}.weight"] = (outputs, inputs, layer.kernel, layer.kernel)
                 shapes[f"{layer.name}.bias"] = (outputs,)

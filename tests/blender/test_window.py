@@ -44,11 +44,11 @@ def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
 
     window.ask("[setattr(bpy.context.scene.texgan, key, 16384) for key in ('width', 'height', 'seed')]")
     window.click(*GENERATE)
-    window.wait_for("texgan.background.running['bake'].done > 0")
+    window.wait_for("texgan.tasks.background.running['bake'].done > 0")
     assert window.ask("material().name") == "TexGAN preview"
-    window.ask("seen.update(task=texgan.background.running['bake'])")
+    window.ask("seen.update(task=texgan.tasks.background.running['bake'])")
     window.send("key", "Escape")
-    window.wait_for("not texgan.background.running")
+    window.wait_for("not texgan.tasks.background.running")
     assert window.ask("material().name, material().texgan.seed") == ["Bricks", 0]
     assert window.ask("seen['task']._process.poll() is not None and not seen['task'].folder.exists()")
     assert window.ask("[m.name for m in bpy.data.materials if 'preview' in m.name]") == []
@@ -61,7 +61,7 @@ def start_long_bake(window, clicks=1):
     window.send("click", "--repeat", clicks, "--delay", 30, 1)
     window.wait_for("material().name == 'TexGAN preview'")
     (engine,) = psutil.Process(window.ask("__import__('os').getpid()")).children()
-    return engine, Path(window.ask("texgan.background.running['bake'].folder"))
+    return engine, Path(window.ask("texgan.tasks.background.running['bake'].folder"))
 
 
 def has_ended(process):
@@ -77,7 +77,7 @@ def test_a_job_outlives_its_object_but_not_its_file_or_blender(window, tmp_path)
 
     window.click(*GENERATE)
     window.ask("bpy.data.objects.remove(bpy.data.objects['Cube'])")
-    window.wait_for("not texgan.background.running")
+    window.wait_for("not texgan.tasks.background.running")
     assert window.ask("[m.name for m in bpy.data.materials if m.texgan.model]") == ["Bricks"]
 
     def reopen():
@@ -89,7 +89,7 @@ def test_a_job_outlives_its_object_but_not_its_file_or_blender(window, tmp_path)
     reopen()
     assert has_ended(engine)
     assert not folder.exists()
-    assert window.ask("material().name, len(texgan.background.running)") == ["Material", 0]
+    assert window.ask("material().name, len(texgan.tasks.background.running)") == ["Material", 0]
 
     engine, folder = start_long_bake(window)
     window.ask("bpy.app.timers.register(lambda: bpy.ops.wm.quit_blender() and None, first_interval=0.1)")
@@ -104,7 +104,7 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
             "texgan.terrain.live.current.finished and not texgan.terrain.live.current.canvas.stale"
         )
         image = "texgan.terrain.land.images_of(bpy.context.object)['height']"
-        return window.ask(f"texgan.images.pixels_of({image})[::8, ::8, 0].ravel().tolist()")
+        return window.ask(f"texgan.data.images.pixels_of({image})[::8, ::8, 0].ravel().tolist()")
 
     window.ask("[setattr(bpy.context.scene.texgan_terrain, side, 384) for side in ('width', 'height')]")
     window.ask("setattr(view().spaces.active.shading, 'type', 'WIREFRAME')")  # quick without a GPU

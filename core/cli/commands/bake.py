@@ -15,6 +15,12 @@ _BLEND_OPTIONS = ("looks", "layout", "cells", "mask", "pattern")
 def add_to(commands: Commands) -> None:
     one = commands.add_parser("bake", help="write a material's maps", argument_default=argparse.SUPPRESS)
     add_job_options(one, "xy")
+    one.add_argument(
+        "--detail",
+        type=int,
+        metavar="1|2|4",
+        help="that many times the pixels a metre, if the model has them (default: 1)",
+    )
     one.add_argument("--variants", type=int, help="that many tiles, which fit together in any order")
     one.add_argument("--atlas", action="store_true", help="put the variants side by side in one file")
     several = one.add_argument_group("models of several textures")

@@ -15,12 +15,13 @@ def add_to(commands: Commands) -> None:
     export.add_argument(
         "--out", type=Path, default=Path("out"), help="a folder, or a file.onnx (default: out)"
     )
+    export.add_argument("--detail", type=int, default=1, metavar="1|2|4", help="as for bake (default: 1)")
     export.set_defaults(run=_export)
 
 
-def _export(model: str, onnx: bool, out: Path) -> int:
+def _export(model: str, onnx: bool, out: Path, detail: int) -> int:
     loaded = load_model(model)
     path = out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx"
-    export_onnx(loaded, path.expanduser())
+    export_onnx(loaded, path.expanduser(), detail)
     print(path)
     return 0

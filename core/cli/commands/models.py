@@ -27,10 +27,14 @@ def _models(as_json: bool) -> int:
         rows.append(
             {"name": name, "method": info.method, "maps": info.maps, "exemplar_size": info.exemplar_size}
             | {"looks": looks, "estimated": info.estimated, "metres": info.metres, "credit": info.credit}
+            | {"detail": info.detail}
         )
         if not as_json:
+            maps = ", ".join(info.maps)
             extra = f"; looks: {', '.join(looks)}" if looks else ""
-            print(f"{name:<18}{info.method:<8}{info.exemplar_size:>5} px  {', '.join(info.maps)}{extra}")
+            print(
+                f"{name:<18}{info.method:<8}{info.exemplar_size:>5} px  detail {info.detail}  {maps}{extra}"
+            )
     if as_json:
         print(json.dumps(rows, indent=2))
     return 0

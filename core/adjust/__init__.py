@@ -1,0 +1,1 @@
+"""Art direction: changes to a material that need no new bake."""

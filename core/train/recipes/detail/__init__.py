@@ -1,0 +1,1 @@
+"""Detail stages, which double a model's resolution."""
