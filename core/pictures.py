@@ -52,6 +52,21 @@ def read_picture(path: Path, *, colour: bool) -> Array:
     return np.nan_to_num(picture, copy=False, posinf=1, neginf=0)
 
 
+def picture_size(path: Path) -> tuple[int, int]:
+    """The height and width that `read_picture` would give, from the header alone."""
+    with _reading(path):
+        if path.suffix == ".npy":
+            height, width = np.load(path, mmap_mode="r").shape[:2]
+            return height, width
+        if path.suffix.lower() == ".exr":
+            exr = require("OpenEXR", "Reading EXR")
+            low, high = exr.File(str(path), header_only=True).header()["dataWindow"]
+            return int(high[1] - low[1] + 1), int(high[0] - low[0] + 1)
+        with _open(path) as image:
+            turned = image.format in ("JPEG", "MPO", "WEBP") and image.getexif().get(0x0112, 1) > 4
+            return image.size if turned else image.size[::-1]
+
+
 def read_mask(path: Path) -> Array:
     """[height, width, 3] in 0..1, as painted; what is transparent counts as black."""
     picture = read_picture(path, colour=False).clip(0, 1)

@@ -11,7 +11,7 @@ from core.base.progress import ignore
 from core.exemplar.bond import find_bond
 from core.exemplar.filters import blur, is_tileable
 from core.exemplar.lattice import find_lattice
-from core.exemplar.load import Exemplar, load_exemplar
+from core.exemplar.load import Exemplar, load_exemplar, size_of
 from core.exemplar.names import role_of
 from core.exemplar.relief import normal_of_slopes, slopes_of_height
 from core.exemplar.sources import find_sources
@@ -104,6 +104,7 @@ def test_a_phone_s_photo_is_turned_upright_and_shrunk(tmp_path):
     exif = Image.Exif()
     exif[0x0112] = 6
     assert load(save(tmp_path / "IMG.JPG", clouds(200)[:100], exif=exif), size=100).shape == (100, 50)
+    assert size_of(*find_sources([tmp_path / "IMG.JPG"])) == (200, 100)
 
 
 def test_uneven_light_is_removed_unless_the_user_says_no(tmp_path):

@@ -9,7 +9,7 @@ from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..base.progress import Notify
 from ..maps.kinds import KINDS
-from ..pictures import read_picture
+from ..pictures import picture_size, read_picture
 from .cutout import patched, trimmed
 from .filters import fill_holes, is_tileable, resize
 from .lighting import even_out
@@ -40,6 +40,11 @@ class Exemplar:
             return self
         height, normal, relief = reconcile(self.maps.get("height"), self.maps.get("normal"))
         return replace(self, maps=self.maps | {"height": height, "normal": normal}, relief=relief)
+
+
+def size_of(source: Source) -> tuple[int, int]:
+    """Height and width at full size, from the header. A photo's transparent frame is still counted."""
+    return picture_size(source.files["color"])
 
 
 def load_exemplar(source: Source, longer_side: int, delight: bool, notify: Notify) -> Exemplar:
