@@ -1,15 +1,13 @@
-"""TexGAN for Blender: seamless PBR materials and terrains. The engine runs in a process of its own."""
+"""TexGAN for Blender: seamless PBR materials and terrains. The engine runs in a process of its own.
+
+Any module in the add-on's folders may list `CLASSES` to register, and have an `attach` and a `detach`,
+which run once all the classes are registered, and before any is unregistered.
+"""
+
+from importlib import import_module
+from pathlib import Path
 
 import bpy
-
-from .export import export
-from .interface import panels
-from .learn import learn
-from .material import generate, settings
-from .models import gallery, manage
-from .tasks import background, preferences
-from .terrain import brush, live, record
-from .terrain import generate as generate_terrain
 
 # For Blender before 4.2, which has no extensions and so reads no manifest.
 bl_info = {
@@ -21,36 +19,31 @@ bl_info = {
     "category": "Material",
 }
 
-_CLASSES = [
-    cls
-    for module in (
-        settings,
-        record,
-        preferences,
-        generate,
-        generate_terrain,
-        brush,
-        export,
-        learn,
-        manage,
-        panels,
-    )
-    for cls in module.CLASSES
+_MODULES = [
+    import_module(f".{path.parent.name}.{path.stem}", __name__)
+    for path in sorted(Path(__file__).parent.glob("*/[!_]*.py"))
+    if path.parent.name not in ("core", "weights")  # the engine, which the zip holds too
 ]
+# Stored properties come first and go last, since the other modules use them.
+_MODULES.sort(
+    key=lambda module: (
+        not any(issubclass(cls, bpy.types.PropertyGroup) for cls in getattr(module, "CLASSES", ()))
+    )
+)
+_CLASSES = [cls for module in _MODULES for cls in getattr(module, "CLASSES", ())]
 
 
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    for module in (settings, record, live):
-        module.attach()
+    for module in _MODULES:
+        if hasattr(module, "attach"):
+            module.attach()
 
 
 def unregister() -> None:
-    live.detach()
-    background.close_all()
-    gallery.release()
-    record.detach()
-    settings.detach()
+    for module in reversed(_MODULES):
+        if hasattr(module, "detach"):
+            module.detach()
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

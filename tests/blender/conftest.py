@@ -1,6 +1,7 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -22,7 +23,7 @@ def bpy_python(tmp_path_factory):
     profile = tmp_path_factory.mktemp("pröfile with spaces")
 
     def run(*arguments):
-        environment = os.environ | {"BLENDER_USER_RESOURCES": str(profile)}
+        environment = os.environ | {"BLENDER_USER_RESOURCES": str(profile), "XDG_DATA_HOME": str(profile)}
         return subprocess.run(
             [BPY_PYTHON, *arguments],
             env=environment,
@@ -33,6 +34,19 @@ def bpy_python(tmp_path_factory):
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def play(bpy_python, addon_zip, tmp_path_factory):
+    """Runs one function of a script of scenarios, in a Blender that has the zip installed."""
+
+    def run(name, *arguments, script="scenarios.py"):
+        done = bpy_python(Path(__file__).parent / script, name, tmp_path_factory.mktemp("scene"), *arguments)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    run("install", addon_zip)
+    yield run
+    run("uninstall")
 
 
 @pytest.fixture

@@ -57,5 +57,7 @@ def play(scenarios):
         scenarios[name](Path(folder), *arguments)
     except BaseException:
         traceback.print_exc()
+        sys.stdout.flush()
         os._exit(1)
+    sys.stdout.flush()
     os._exit(0)  # the bpy module can hang or crash as Python shuts down

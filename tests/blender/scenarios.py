@@ -231,11 +231,11 @@ def every_control_has_a_tooltip_and_the_released_names_stay(_, pinned):
         assert operator.description, name
         found |= {f"bpy.ops.texgan.{name}"}
         found |= {f"bpy.ops.texgan.{name}({key})" for key in operator.properties.keys()[1:]}
-    for group in ("texgan", "texgan_terrain"):
+    for group in (name for name in dir(bpy.context.scene) if name.startswith("texgan")):
         for control in getattr(bpy.context.scene, group).bl_rna.properties[2:]:
             assert control.description or control.is_hidden, control.identifier
             found.add(f"scene.{group}.{control.identifier}")
-    wanted = set(Path(pinned).read_text().split())
+    wanted = {name for file in Path(pinned).glob("blender_names*.txt") for name in file.read_text().split()}
     assert wanted == found, wanted ^ found
 
 

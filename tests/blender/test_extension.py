@@ -1,27 +1,14 @@
 """The zip, installed in a clean profile of Blender 4.5."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from ..making import BPY_PYTHON, ROOT, clouds, pixels, save
+from ..making import BPY_PYTHON, ROOT
 
-SCENARIOS, TERRAIN = (Path(__file__).with_name(name) for name in ("scenarios.py", "terrain_scenarios.py"))
 SAMPLES = ROOT / "tests" / "samples"
-
-
-@pytest.fixture(scope="module")
-def play(bpy_python, addon_zip, tmp_path_factory):
-    def run(name, *arguments, script=SCENARIOS):
-        done = bpy_python(script, name, tmp_path_factory.mktemp("scene"), *arguments)
-        assert done.returncode == 0, done.stdout + done.stderr
-
-    run("install", addon_zip)
-    yield run
-    run("uninstall")
 
 
 def test_blender_s_validator_accepts_the_zip(bpy_python, addon_zip):
@@ -52,33 +39,7 @@ def test_in_blender(play, name):
 
 
 def test_tooltips_and_released_names(play):
-    play("every_control_has_a_tooltip_and_the_released_names_stay", SAMPLES / "blender_names.txt")
-
-
-@pytest.mark.parametrize(
-    "words",
-    [
-        ["a_painted_guide_gives_a_displaced_terrain_at_real_scale"],
-        ["edits_are_saved_and_bake_the_same_from_the_command_line", sys.executable],
-        ["an_exported_terrain_comes_back_through_blender_s_importer"],
-        ["a_version_1_file_opens_whole", SAMPLES / "v1" / "scene.blend"],
-    ],
-    ids=lambda words: words[0],
-)
-def test_terrains_in_blender(play, words):
-    play(*words, script=TERRAIN)
-
-
-def test_a_batch_bakes_an_edited_terrain(play, bpy_python, tmp_path):
-    save(tmp_path / "sketch.png", clouds(32, 1))
-    (tmp_path / "jobs.toml").write_text(
-        '[[terrain]]\nmodel = "canyon"\nsize = 128\nguide = "sketch.png"\n'
-        'strokes = [{ tool = "noise", points = [[0.5, 0.5]] }]\n'
-    )
-    done = bpy_python(ROOT / "build.py", "--", tmp_path / "jobs.toml")
-    assert done.returncode == 0, done.stdout + done.stderr
-    play("a_batch_s_blend_holds_the_terrain", tmp_path / "out" / "materials.blend", script=TERRAIN)
-    assert pixels(next(tmp_path.glob("out/*/*_render.jpg"))).std() > 5
+    play("every_control_has_a_tooltip_and_the_released_names_stay", SAMPLES)
 
 
 @pytest.mark.usefixtures("resnet")

@@ -124,6 +124,8 @@ class Generate(Operator):
     def _apply(self, context: Any, task: Task) -> None:
         assert task.result is not None
         job, info, targets = self._job, self._info, self._targets
+        if targets.hand_over(context, job, info, task.result["files"]):
+            return
         material = targets.material() or materials.new_material(gallery.label_of(job.model))
         if materials.is_ours(material) and material.name.partition(".")[0] == gallery.label_of(
             material.texgan.model

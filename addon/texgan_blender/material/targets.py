@@ -9,7 +9,8 @@ import numpy as np
 
 from ..data import images
 from ..data.tree import tagged
-from . import materials, nodes
+from ..tasks import background
+from . import hooks, materials, nodes
 
 _SURFACES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
@@ -29,11 +30,24 @@ class Targets:
             (obj.active_material.name for obj in owners if reuse and materials.is_ours(obj.active_material)),
             "",
         )
+        self._received = [obj.name for obj in context.view_layer.objects.selected if obj not in selected]
         self._preview = ""
         self._covered: list[tuple[str, int | None, str]] = []  # object, slot if it had one, material
 
     def objects(self) -> Iterator[Any]:
         return filter(None, (bpy.data.objects.get((name, None)) for name in self._names))
+
+    def hand_over(self, context: Any, *bake: Any) -> bool:
+        """True if receivers have taken the bake, and no other object waits for it."""
+        said = [
+            receiver.take(context, obj, *bake)
+            for obj in filter(None, (bpy.data.objects.get((name, None)) for name in self._received))
+            for receiver in hooks.receivers
+            if receiver.wants(obj)
+        ]
+        if said:
+            background.news["bake"] = " ".join(said)
+        return bool(said) and not self._names
 
     def material(self) -> Any:
         """The material of ours that is to be updated, if there is one."""

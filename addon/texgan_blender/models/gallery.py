@@ -144,6 +144,10 @@ def release() -> None:
         cached.cache_clear()
 
 
+def detach() -> None:
+    release()
+
+
 def dice_icon() -> int:
     """Blender has none, so a five is drawn here."""
     if "dice" not in _icons():

@@ -38,7 +38,7 @@ def close(kind: Kind, patience: float = 0.0) -> None:
     redraw()
 
 
-def close_all() -> None:
+def detach() -> None:
     for kind in list(running):
         close(kind, patience=3.0)  # time for a training run to save
 

@@ -1,0 +1,36 @@
+"""The panel that makes new models."""
+
+from typing import Any
+
+from .. import compat
+from ..interface import widgets
+from ..interface.sidebar import Section, panels
+from ..models import gallery
+from ..tasks import background, preferences
+
+
+def _learn(layout: Any, context: Any) -> None:
+    chosen = context.scene.texgan
+    if picture := background.previews.get("train"):
+        layout.template_icon(gallery.icon_of(picture), scale=8)
+    if widgets.task_state(layout, context, "train"):
+        return
+    if not preferences.has_torch():
+        widgets.paragraph(layout, context, "Learning needs torch, which is set up once.")
+        layout.operator(
+            "preferences.addon_show", text="Open preferences", icon="PREFERENCES"
+        ).module = compat.PACKAGE
+        return
+    layout.row().prop(chosen, "source", expand=True)
+    if chosen.source == "IMAGE":
+        layout.template_ID(chosen, "source_image", open="image.open")
+    else:
+        layout.prop(chosen, "source_path", text="")
+    column = layout.column(align=True)
+    column.prop(chosen, "minutes")
+    column.prop(chosen, "exemplar_size")
+    layout.prop(chosen, "even_light")
+    layout.operator("texgan.learn", icon="PLAY")
+
+
+CLASSES = panels(Section(_learn, "Learn from image"), 40)

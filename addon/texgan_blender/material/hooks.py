@@ -1,0 +1,34 @@
+"""What other folders of the add-on can ask of Generate texture."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+
+from ..engine import api
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """Takes the bake for selected objects that must keep their material, as terrains do.
+
+    `take` gets the context, the object, the job, the model's facts and the bake's files, which are
+    deleted afterwards. It returns what the user is told.
+    """
+
+    wants: Callable[[Any], bool]
+    take: Callable[[Any, Any, api.BakeJob, api.ModelInfo, Mapping[str, str]], str]
+
+
+receivers: list[Receiver] = []
+
+
+def put_on_selection(model: str) -> None:
+    """Choose a model of the gallery and generate with it. It may be called from a timer."""
+    bpy.context.scene.texgan.model = model
+    if bpy.app.background:
+        bpy.ops.texgan.generate()
+        return
+    with bpy.context.temp_override(window=bpy.context.window or bpy.context.window_manager.windows[0]):
+        bpy.ops.texgan.generate("INVOKE_DEFAULT")

@@ -1,0 +1,18 @@
+"""The panel for the user's own models."""
+
+from typing import Any
+
+from ..interface.sidebar import Section, panels
+from . import gallery, manage
+
+
+def _gallery(layout: Any, context: Any) -> None:
+    if entry := manage.own_model(context):
+        layout.label(text=gallery.label_of(entry.name))
+    row = layout.row(align=True)
+    row.operator("texgan.import_model", text="Import")
+    row.operator("texgan.rename_model", text="Rename")
+    row.operator("texgan.remove_model", text="Delete")
+
+
+CLASSES = panels(Section(_gallery, "Your models"), 50)

@@ -1,0 +1,71 @@
+"""What the add-on uses of the engine inside Blender's own process. It needs only NumPy."""
+
+from ..base.errors import TexganError
+from ..base.files import check_writable, replacing, safe_name, write_text
+from ..base.plane import Window
+from ..base.records import from_record, to_record
+from ..base.versions import check_version
+from ..cli.environment import ready_python
+from ..engines.presets import PRESETS
+from ..field.blend import MAX_CELLS, Blend
+from ..field.looks import RANDOM
+from ..field.variants import MAX_VARIANTS, atlas_shape
+from ..jobs.batch import read_batch
+from ..jobs.job import Job
+from ..jobs.material import BakeJob
+from ..jobs.record import write_job
+from ..jobs.terrain import TerrainJob
+from ..maps.colour import to_srgb
+from ..maps.kinds import depth_of
+from ..model import library
+from ..model.file import read_info
+from ..model.model import ModelInfo
+from ..pictures import read_picture
+from ..surface.surface import MIN_SIDE
+from ..terrain.sketch import check_guide
+from ..terrain.strokes import MAX_POINTS, Stroke
+from ..terrain.terrain import FOLLOW, MAX_ROUNDS, ROUNDS
+from ..train.job import TrainJob
+from ..writers.overview import factor_for
+from . import learn, terrain
+
+__all__ = [
+    "FOLLOW",
+    "MAX_CELLS",
+    "MAX_POINTS",
+    "MAX_ROUNDS",
+    "MAX_VARIANTS",
+    "MIN_SIDE",
+    "PRESETS",
+    "RANDOM",
+    "ROUNDS",
+    "BakeJob",
+    "Blend",
+    "Job",
+    "ModelInfo",
+    "Stroke",
+    "TerrainJob",
+    "TexganError",
+    "TrainJob",
+    "Window",
+    "atlas_shape",
+    "check_guide",
+    "check_version",
+    "check_writable",
+    "depth_of",
+    "factor_for",
+    "from_record",
+    "learn",
+    "library",
+    "read_batch",
+    "read_info",
+    "read_picture",
+    "ready_python",
+    "replacing",
+    "safe_name",
+    "terrain",
+    "to_record",
+    "to_srgb",
+    "write_job",
+    "write_text",
+]

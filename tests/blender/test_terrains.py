@@ -1,0 +1,36 @@
+"""Terrains in Blender 4.5."""
+
+import sys
+
+import pytest
+
+from ..making import ROOT, clouds, pixels, save
+
+TERRAIN = "terrain_scenarios.py"
+SAMPLES = ROOT / "tests" / "samples"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["a_painted_guide_gives_a_displaced_terrain_at_real_scale"],
+        ["edits_are_saved_and_bake_the_same_from_the_command_line", sys.executable],
+        ["an_exported_terrain_comes_back_through_blender_s_importer"],
+        ["a_version_1_file_opens_whole", SAMPLES / "v1" / "scene.blend"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_terrains_in_blender(play, words):
+    play(*words, script=TERRAIN)
+
+
+def test_a_batch_bakes_an_edited_terrain(play, bpy_python, tmp_path):
+    save(tmp_path / "sketch.png", clouds(32, 1))
+    (tmp_path / "jobs.toml").write_text(
+        '[[terrain]]\nmodel = "canyon"\nsize = 128\nguide = "sketch.png"\n'
+        'strokes = [{ tool = "noise", points = [[0.5, 0.5]] }]\n'
+    )
+    done = bpy_python(ROOT / "build.py", "--", tmp_path / "jobs.toml")
+    assert done.returncode == 0, done.stdout + done.stderr
+    play("a_batch_s_blend_holds_the_terrain", tmp_path / "out" / "materials.blend", script=TERRAIN)
+    assert pixels(next(tmp_path.glob("out/*/*_render.jpg"))).std() > 5
