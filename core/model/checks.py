@@ -113,6 +113,11 @@ def _check_tiles(info: ModelInfo, tiles: Tiles) -> None:
         and 0 < tiles.spread <= 1
         and 0 <= tiles.span[0] <= tiles.span[1] <= 1
         and -1e8 < tiles.heights[0] <= tiles.heights[1] < 1e8
+        and 0 <= tiles.level <= 1e8
+        and (
+            not tiles.level
+            or (info.maps == ("height",) and info.metres > 0 and tiles.heights[0] < tiles.heights[1])
+        )
         and len(tiles.relief) <= 256 * (tiles.guided == 1)
         and all(0 <= depth <= 1 for depth in tiles.relief),
         "its bank is absurd",

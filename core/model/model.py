@@ -12,6 +12,7 @@ from .network import Layer, Network
 DETAILS = (1, 2, 4)  # the levels that a model can have
 
 Method = Literal["sgan", "psgan", "tilegan"]
+Climate = Literal["alpine", "desert", "volcanic"]
 
 TILE_CELLS = 4  # a side of a latent tile as it is placed; it is made twice as large, and cropped
 TILE_SPOTS = 4  # a side of a tile's descriptor, which shows the uncropped tile
@@ -50,6 +51,8 @@ class Tiles:
     span: tuple[float, float] = (0.0, 1.0)  # what black and white in a guide stand for
     heights: tuple[float, float] = (0.0, 0.0)  # metres at 0 and 1 of the height map
     relief: tuple[float, ...] = ()  # of what a sketch leaves out, at evenly spaced heights; none for colour
+    level: float = 0.0  # the default width in metres of a model that keeps its real scale at any size; else 0
+    climate: Climate | None = None  # which chooses the layers that dress its heights
 
     @property
     def guided(self) -> int:
