@@ -7,22 +7,34 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import TexganError
+from .publish import Move, refusal, rename
 
-_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udc7f\udd00-\udfff]')  # the other surrogates are bytes
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 # Other code pages, and damaged UTF-8, give runs of high bytes that hold signs, or are long.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff][\x80-\x90\x98-\xbf]|[\x80-\x90\x98-\xbf][\x80-\xff]|[\x80-\xff]{4}")
 _NAME_BYTES = 180  # of the 255 that file systems allow; the rest is for suffixes
+_held: ContextVar[tuple[Path, list[Move]] | None] = ContextVar("held", default=None)
 
 
 def safe_name(text: str) -> str:
     """`text` as a single file name that is legal on every platform."""
-    name = _UNSAFE.sub("_", text).encode(errors="replace")[:_NAME_BYTES].decode(errors="ignore")
-    name = name.strip(" .") or "texture"
-    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+    encoded = _UNSAFE.sub("_", text).encode(errors="surrogateescape")
+    name = encoded[:_NAME_BYTES].decode(errors="ignore").strip(" .") or "texture"
+    return _for_system(f"_{name}" if _WINDOWS_DEVICE.match(name) else name)
+
+
+def _for_system(name: str) -> str:
+    """Where the locale lacks some of its letters, as a render farm's may, a name goes to disk as UTF-8."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode(errors="surrogateescape"))
+    return name
 
 
 def cannot_write(path: Path, error: OSError) -> TexganError:
@@ -54,10 +66,14 @@ def check_writable(path: Path) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name, which becomes `path` if the block ends well and is removed if not."""
     check_writable(path)
-    draft = _draft_of(path)
+    held = _held.get()
+    draft = held[0] / f"held{len(held[1])}{path.suffix}" if held else _draft_of(path)
     try:
         yield draft
-        os.replace(draft, path)
+        if held:
+            held[1].append((draft, path))
+        else:
+            _replace(draft, path)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
@@ -66,6 +82,24 @@ def replacing(path: Path) -> Iterator[Path]:
                 glob.escape(f".{path.stem}.") + "????????.part" + glob.escape(path.suffix)
             ):
                 orphan.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    try:
+        rename(draft, path)
+    except OSError as error:
+        raise refusal(path, error) from error
+
+
+@contextmanager
+def held_back(folder: Path) -> Iterator[list[Move]]:
+    """What this thread writes with `replacing` in the block stays in `folder`, to be published as a set."""
+    moves: list[Move] = []
+    token = _held.set((folder, moves))
+    try:
+        yield moves
+    finally:
+        _held.reset(token)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -106,7 +140,7 @@ def _decoded(data: bytes) -> str:
 def path_beside(file: Path, path: Path) -> Path:
     """A path that `file` names, perhaps in Windows' manner. A relative one starts from its folder."""
     try:
-        return (file.parent / Path(str(path).replace("\\", "/")).expanduser()).resolve()
+        return (file.parent / Path(_for_system(str(path)).replace("\\", "/")).expanduser()).resolve()
     except (RuntimeError, OSError, ValueError) as error:
         raise TexganError(
             f"{file.name} names the path {str(path)!r}, which is none here. Correct it."

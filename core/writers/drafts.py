@@ -12,10 +12,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..base.errors import TexganError
-from ..base.files import cannot_write, check_writable
+from ..base.files import cannot_write, check_writable, held_back
+from ..base.progress import Notify, ignore
+from ..base.publish import publish, rename
 from .sheet import Sheet
 
-VERSION = 1
+VERSION = 2
 SECONDS_BETWEEN_NOTES = 2.0
 
 
@@ -27,29 +29,37 @@ class Mark:
 
 
 class Drafts:
-    """`key` stands for everything that decides the pixels. Drafts of another key are thrown away."""
+    """`key` stands for everything that decides the pixels. Drafts of another key are thrown away.
 
-    def __init__(self, folder: Path, key: str, sheets: Sequence[Sheet]) -> None:
+    The chunk size is no part of it, as it follows a GPU's free memory. The drafts' bands have the size
+    that the bake began with, so a resumed one must use `chunk` as it is found here.
+    """
+
+    def __init__(self, folder: Path, key: str, sheets: Sequence[Sheet], chunk: int, notify: Notify) -> None:
         self.folder, self._key, self._sheets = folder, key, sheets
         self.paths = [folder / f"{number}.part" for number in range(len(sheets))]
         self._journal, self._noted = folder / "journal.json", time.monotonic()
-        self.marks = self._earlier_marks() or self._cleared()
+        self.marks, self.chunk = self._earlier() or (self._cleared(notify), chunk)
         self._synced = [mark.length for mark in self.marks]
 
-    def _earlier_marks(self) -> list[Mark] | None:
+    def _earlier(self) -> tuple[list[Mark], int] | None:
         with suppress(OSError, ValueError, KeyError, TypeError):
             journal = json.loads(self._journal.read_bytes())
             marks = [Mark(*map(int, entry)) for entry in journal["marks"]]
             pairs = zip(self.paths, marks, strict=True)
             whole = all(not mark.length or path.stat().st_size >= mark.length for path, mark in pairs)
             if (journal["version"], journal["key"]) == (VERSION, self._key) and whole:
-                return marks
+                return marks, int(journal["chunk"])
         return None
 
-    def _cleared(self) -> list[Mark]:
-        self._journal.unlink(missing_ok=True)
+    def _cleared(self, notify: Notify) -> list[Mark]:
+        if self.resumable:
+            notify(
+                "The unfinished bake of this name is another job's, or damaged, so this one starts afresh."
+            )
+            self._journal.unlink()
         for path in self.folder.iterdir():
-            if path.name != "lock":
+            if path.name != "lock" and path.suffix != ".earlier":  # which a viewer may still hold
                 path.unlink()
         return [Mark() for _ in self._sheets]
 
@@ -59,27 +69,45 @@ class Drafts:
 
     def note(self) -> None:
         """Record the marks, once their bytes are safe on the disk. A short bake never gets to this."""
-        if time.monotonic() - self._noted < SECONDS_BETWEEN_NOTES:
-            return
+        if time.monotonic() - self._noted >= SECONDS_BETWEEN_NOTES:
+            with suppress(PermissionError):  # a scanner has one of the files; the last note still holds
+                self._write_journal()
+
+    def _write_journal(self) -> None:
         for path, mark, synced in zip(self.paths, self.marks, self._synced, strict=True):
             if mark.length != synced:
                 with path.open("r+b") as file:
                     os.fsync(file.fileno())
-        draft = self._journal.with_suffix(".part")
+        draft, marks = self._journal.with_suffix(".part"), [*map(astuple, self.marks)]
         draft.write_text(
-            json.dumps({"version": VERSION, "key": self._key, "marks": [*map(astuple, self.marks)]})
+            json.dumps({"version": VERSION, "key": self._key, "chunk": self.chunk, "marks": marks})
         )
-        os.replace(draft, self._journal)
+        rename(draft, self._journal)
         self._noted, self._synced = time.monotonic(), [mark.length for mark in self.marks]
 
-    def publish(self) -> None:
+    @contextmanager
+    def publishing(self) -> Iterator[None]:
+        """The sheets, and the files written in the block, take their names at its end: all, or none."""
+        with held_back(self.folder) as companions:
+            yield
+        sheets = [(path, sheet.path) for path, sheet in zip(self.paths, self._sheets, strict=True)]
+        try:
+            publish([*sheets, *companions], self.folder)
+        except TexganError:
+            with suppress(OSError):
+                self._write_journal()  # so that the next try has only the names left to give
+            raise
         self._journal.unlink(missing_ok=True)
-        for path, sheet in zip(self.paths, self._sheets, strict=True):
-            os.replace(path, sheet.path)
+
+    def publish(self) -> None:
+        with self.publishing():
+            pass
 
 
 @contextmanager
-def open_drafts(record: Path, key: str, sheets: Sequence[Sheet]) -> Iterator[Drafts]:
+def open_drafts(
+    record: Path, key: str, sheets: Sequence[Sheet], chunk: int = 0, notify: Notify = ignore
+) -> Iterator[Drafts]:
     """For the bake of `record`. They are kept only if the block fails and there is something to resume."""
     for sheet in sheets:
         if sheet.path.is_dir():
@@ -94,7 +122,7 @@ def open_drafts(record: Path, key: str, sheets: Sequence[Sheet]) -> Iterator[Dra
                     f"Another bake is writing {record.stem} in {record.parent}. "
                     "Wait for it, or give another name."
                 )
-            drafts = Drafts(folder, key, sheets)
+            drafts = Drafts(folder, key, sheets, chunk, notify)
             yield drafts
     except OSError as error:
         raise cannot_write(record.parent, error) from error
