@@ -33,6 +33,13 @@ def build_parser() -> Parser:
     add("--recipe", choices=get_args(RecipeName), help="'paper' needs a GPU and hours (default: fast)")
     add("--resume", action="store_true", help="go on from the checkpoint beside --out")
     add("--start", metavar="MODEL", help="start from this model's weights")
+    add(
+        "--detail",
+        type=int,
+        metavar="1|2|4",
+        help="the highest to learn (default: the exemplar's)",
+    )
+    add("--base", metavar="MODEL", help="only add detail stages to this model, from its larger exemplar")
     add("--regions", type=int, help="find this many textures in one large, varied picture")
     add("--depth", type=int, help="4, 5 or 6 layers, with --recipe paper (default: 5)")
     add("--keep-lighting", action="store_true", help="leave a photo's uneven light in")

@@ -1,8 +1,21 @@
 """torch's devices, and which of them to use."""
 
+import gc
+
 import torch
 
 from ..base.errors import TexganError
+
+_OUT_OF_MEMORY = (
+    "out of memory",  # the CUDA runtime, and MPS
+    "allocate memory",  # the CPU's allocator
+    "not enough memory",  # the same on Windows
+    "alloc_failed",  # cuBLAS, and cuDNN up to 8
+    "allocation_failed",  # cuDNN 9
+    # cuDNN, when no algorithm's workspace fits
+    "unable to find an engine",
+    "unable to find a valid cudnn algorithm",
+)
 
 
 def available() -> list[torch.device]:
@@ -31,11 +44,18 @@ def describe(device: torch.device) -> str:
     return f"{device} ({torch.cuda.get_device_name(device)})" if device.type == "cuda" else str(device)
 
 
-def is_out_of_memory(error: RuntimeError) -> bool:
-    """CUDA has an error type for it; MPS and the CPU say so only in words."""
-    words = str(error)
-    return (
-        isinstance(error, torch.cuda.OutOfMemoryError)
-        or "out of memory" in words
-        or "allocate memory" in words
+def is_out_of_memory(error: BaseException) -> bool:
+    """torch's own allocator has an error type for it. The libraries under it say so only in words."""
+    words = str(error).lower()
+    return isinstance(error, MemoryError | torch.cuda.OutOfMemoryError) or any(
+        phrase in words for phrase in _OUT_OF_MEMORY
     )
+
+
+def release(device: torch.device) -> None:
+    """Give cached memory back. Call it outside the handler, whose traceback holds the failed tensors."""
+    gc.collect()
+    if device.type == "cuda":
+        torch.cuda.empty_cache()
+    elif device.type == "mps":
+        torch.mps.empty_cache()

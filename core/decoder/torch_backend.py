@@ -66,9 +66,7 @@ class TorchDecoder:
         except RuntimeError as error:
             if not devices.is_out_of_memory(error):
                 raise
-        # Outside the handler, whose traceback would keep the failed tensors alive.
-        if self._cuda:
-            torch.cuda.empty_cache()
+        devices.release(self.device)
         raise MemoryError
 
     @torch.no_grad()

@@ -13,7 +13,7 @@ from ..base.versions import check_version
 from ..model.tensors import read_metadata, read_tensors, write_tensors
 from .parts.weights import Weights
 
-VERSION = 1
+VERSION = 2
 _FORMAT = "texgan-checkpoint"
 _AFRESH = "Leave out --resume to start again, or use --start with the model."
 
@@ -31,6 +31,9 @@ class Checkpoint:
             for name, tensor in _flat(state).items()
         }
         return Checkpoint(tensors, steps, seconds)
+
+    def has(self, part: str) -> bool:
+        return any(name.startswith(f"{part}/") for name in self.tensors)
 
     def is_finite(self) -> bool:
         return all(np.isfinite(array).all() for array in self.tensors.values())

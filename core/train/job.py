@@ -10,6 +10,7 @@ from ..base.errors import TexganError
 from ..base.progress import Notify, Report, ignore
 from ..model.checks import MAX_LOOKS, MAX_TILES, MIN_TILES
 from ..model.file import SUFFIX
+from ..model.model import DETAILS
 
 TrainMethod = Literal["auto", "sgan", "psgan", "tilegan"]
 RecipeName = Literal["fast", "paper"]
@@ -38,6 +39,8 @@ class TrainJob:
     credit: str = ""
     seed: int = 0
     device: str = "auto"
+    detail: int | None = None  # the highest level to learn; by default all that the exemplars have
+    base: str = ""  # a model to add detail stages to, which itself stays as it is
 
     def __post_init__(self) -> None:
         limits = {
@@ -63,6 +66,14 @@ class TrainJob:
             )
         if self.method == "tilegan" and (self.recipe == "paper" or self.regions > 1):
             raise TexganError("TileGAN takes neither --recipe paper nor --regions. Leave them out.")
+        if self.detail not in (None, *DETAILS):
+            raise TexganError(f"There is no --detail {self.detail}. Give 1, 2 or 4.")
+        if self.method == "tilegan" and (self.base or (self.detail or 1) > 1):
+            raise TexganError("--base and --detail are for materials, not for TileGAN. Leave them out.")
+        if self.base and (self.detail == 1 or self.regions > 1 or self.exemplar_size):
+            raise TexganError(
+                "--base adds detail to a model as it is. Leave out --detail 1, --regions and --exemplar-size."
+            )
 
     @property
     def longer_side(self) -> int:

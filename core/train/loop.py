@@ -2,12 +2,14 @@
 
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import torch
 
 from ..base.errors import TexganError
 from ..base.files import check_writable
+from ..base.progress import Notify
 from ..decoder import devices
 from ..exemplar.archives import unpacked
 from ..field.blend import Blend
@@ -21,25 +23,49 @@ from ..writers.png import save_png
 from .checkpoint import Checkpoint
 from .job import TrainJob, Watcher
 from .parts import team
+from .parts.sizes import SMALLEST, Sizes, sizes_to_try
 from .recipes.choose import recipe_for
+from .recipes.detail.recipe import TURNS
 
 _FIRST_SAVE, _LONGEST_GAP = 4.0, 30.0  # seconds; the gap between saves doubles from one to the other
 _MOST_SETBACKS = 5
 
 
 def run(job: TrainJob, watcher: Watcher) -> None:
+    """Out of memory, a run goes on from its last checkpoint with smaller steps, and at last on the CPU."""
+    began, written = time.monotonic(), []
+
+    def saved(preview: Path) -> None:
+        written.append(preview)
+        watcher.saved(preview)
+
     with team.joined(devices.pick(job.device)) as device:
-        _run(job, Watcher(should_stop=watcher.should_stop) if team.rank() else watcher, device)
+        seen = Watcher(should_stop=watcher.should_stop) if team.rank() else replace(watcher, saved=saved)
+        attempts = [(device, sizes) for sizes in sizes_to_try(device)]
+        for place, sizes in dict.fromkeys([*attempts, (torch.device("cpu"), SMALLEST)]):
+            try:
+                return _run(job, seen, place, sizes, began, resume=job.resume or bool(written))
+            except (RuntimeError, MemoryError) as error:
+                if team.size() > 1 or not devices.is_out_of_memory(error):
+                    raise
+            devices.release(place)
+            watcher.notify(f"Out of memory on {place} with {sizes.batch} crops of {sizes.crop} pixels.")
+    raise TexganError(
+        "There is not enough memory to train. Close other programs, or give a smaller --exemplar-size."
+    )
 
 
-def _run(job: TrainJob, watcher: Watcher, device: torch.device) -> None:
+def _run(
+    job: TrainJob, watcher: Watcher, device: torch.device, sizes: Sizes, began: float, resume: bool
+) -> None:
     """Under torchrun every process learns from crops of its own, and the first one writes."""
-    began = time.monotonic()
     check_writable(job.out)
-    earlier = Checkpoint.read(checkpoint_of(job.out)) if job.resume else None
+    earlier = Checkpoint.read(checkpoint_of(job.out)) if resume else None
+    # A run that began without detail stages goes on without them.
+    detail = 1 if earlier and not earlier.has(TURNS) and not job.detail and not job.base else job.detail
     torch.manual_seed(job.seed)
     with unpacked(job.exemplars) as exemplars:
-        recipe = recipe_for(replace(job, exemplars=exemplars), device, watcher.notify)
+        recipe = recipe_for(replace(job, exemplars=exemplars, detail=detail), device, watcher.notify, sizes)
     if earlier:
         earlier.restore(recipe.state())
     team.align(tensor for tensors in recipe.state().values() for tensor in tensors.values())
@@ -75,25 +101,34 @@ def _run(job: TrainJob, watcher: Watcher, device: torch.device) -> None:
             steps = good.steps
         if not team.rank():
             good.write(checkpoint_of(job.out))
-            _publish(job, recipe.model(job.out.stem, last), steps)
+            model = _described(job, recipe.model(job.out.stem, last), steps)
+            write_model(job.out, model)
+            _write_preview(job, model, str(device), watcher.notify)
             watcher.saved(thumbnail_of(job.out))
         gap = min(2 * gap, _LONGEST_GAP)
         next_save = spent + gap
 
 
-def _publish(job: TrainJob, model: Model, steps: int) -> None:
+def _described(job: TrainJob, model: Model, steps: int) -> Model:
+    """A model that is only given stages keeps what it said of itself."""
     info = replace(
         model.info,
         metres=job.metres or model.info.metres,
-        credit=job.credit,
-        command=job.command(),
-        steps=steps,
+        credit=job.credit or model.info.credit,
+        command=" && ".join(filter(None, (model.info.command, job.command()))),
+        steps=model.info.steps + steps,
     )
-    model = replace(model, info=info)
-    write_model(job.out, model)
-    if info.tiles:
-        picture = shaded(Terrain(model, (512, 512), device=job.device).maps())
-    else:
-        blend = Blend(layout="quilt", cells=2) if info.looks else None
-        picture = Texture(model, (512, 512), maps=["color"], blend=blend, device=job.device).maps()["color"]
-    save_png(thumbnail_of(job.out), np.nan_to_num(picture))
+    return replace(model, info=info)
+
+
+def _write_preview(job: TrainJob, model: Model, device: str, notify: Notify) -> None:
+    """A viewer may hold the last one open, which is no reason to end a run."""
+    try:
+        if model.info.tiles:
+            picture = shaded(Terrain(model, (512, 512), device=device).maps())
+        else:
+            blend = Blend(layout="quilt", cells=2) if model.info.looks else None
+            picture = Texture(model, (512, 512), maps=["color"], blend=blend, device=device).maps()["color"]
+        save_png(thumbnail_of(job.out), np.nan_to_num(picture))
+    except TexganError as error:
+        notify(f"The preview is not renewed, and training goes on. {error}")

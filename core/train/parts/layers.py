@@ -11,15 +11,17 @@ _GATE_GAIN = 3.0  # gates start steep, and learn this much faster; the export fo
 
 def new_layer(network: Network, index: int, device: torch.device) -> Weights:
     layer = network.layers[index]
-    if layer.name == "out":
+    is_last = layer.name.rpartition(".")[2] == "out"
+    if is_last:
         gain = 0.5
-    elif layer.op == "inject" and index:
+    elif layer.op in ("inject", "grain") and index:
         gain = 0.4
     else:
         gain = 1.4 if layer.kernel > 1 else 1.0
     weights = new_conv(layer.name, network.weight_shapes()[f"{layer.name}.weight"], gain, device)
-    if layer.name == "out":  # the four pixels of a block start alike, and so without a checkerboard
-        weights["out.weight"].data.copy_(weights["out.weight"].data[::4].repeat_interleave(4, 0))
+    if is_last:  # the four pixels of a block start alike, and so without a checkerboard
+        rows = weights[f"{layer.name}.weight"].data
+        rows.copy_(rows[::4].repeat_interleave(4, 0))
     return weights
 
 
@@ -34,4 +36,4 @@ def stored(name: str, weight: Tensor) -> Tensor:
 
 def mix_blocks(matrix: Tensor, rows: Tensor) -> Tensor:
     """Apply a matrix over channels to the last layer's rows, of which each channel has four."""
-    return (matrix @ rows.reshape(len(matrix), -1)).view(rows.shape)
+    return (matrix @ rows.reshape(matrix.shape[1], -1)).view(-1, *rows.shape[1:])

@@ -34,7 +34,7 @@ class ResNet:
     """Its first third, with batch norm folded in."""
 
     def __init__(self, device: torch.device, dtype: torch.dtype) -> None:
-        self.dtype = dtype
+        self.device, self.dtype = device, dtype
         stored = fetch_weights()
         self._convs: dict[str, tuple[Tensor, Tensor]] = {}
         for key, weight in stored.items():

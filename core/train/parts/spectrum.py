@@ -4,13 +4,14 @@ import torch
 from torch import Tensor
 
 _MEMORY = 0.9
+_MOST_SIDE = 128  # of a crop that is looked at, so that a checkpoint suits a device with larger crops
 
 
 class Spectrum:
     """Of the brightness of crops like `real`, which is [count, channels, side, side]."""
 
     def __init__(self, real: Tensor) -> None:
-        side, device = real.shape[-1], real.device
+        side, device = min(real.shape[-1], _MOST_SIDE), real.device
         taper = torch.hann_window(side, periodic=False, device=device)
         self._taper, self._mean, self._count = torch.outer(taper, taper), real[:, :3].mean(), len(real)
         radius = torch.hypot(torch.fft.fftfreq(side)[:, None], torch.fft.rfftfreq(side)) * side
@@ -20,7 +21,9 @@ class Spectrum:
         self.running = self._target.clone()
 
     def _power(self, crops: Tensor) -> Tensor:
-        spectrum = torch.fft.rfft2((crops[:, :3].mean(1) - self._mean) * self._taper)
+        spectrum = torch.fft.rfft2(
+            (crops[:, :3, :_MOST_SIDE, :_MOST_SIDE].mean(1) - self._mean) * self._taper
+        )
         return torch.view_as_real(spectrum).square().sum(3).mean(0) + 1e-6
 
     def add_real(self, crop: Tensor) -> None:

@@ -11,7 +11,7 @@ from ...base.progress import Notify
 from ...exemplar.bond import find_bond
 from ...exemplar.lattice import find_lattice
 from ...exemplar.load import Exemplar, load_exemplar
-from ...exemplar.sources import find_sources
+from ...exemplar.sources import Source, find_sources
 from ...field.looks import RANDOM
 from ...model.checks import MAX_LOOKS
 from ..job import TrainJob
@@ -19,7 +19,7 @@ from .estimate import estimate_maps
 from .regions import split_regions
 from .subject import Subject
 
-_MAX_PIXELS = 1 << 27  # in all the exemplars together
+MAX_PIXELS = 1 << 27  # in all the exemplars together
 _NEUTRAL = {"roughness": 0.7, "ao": 1.0, "metalness": 0.0, "opacity": 1.0}
 
 
@@ -36,14 +36,13 @@ def prepare(job: TrainJob, device: torch.device, notify: Notify) -> Subject:
         )
     exemplars: list[Exemplar] = []
     for source in sources:
-        exemplar = load_exemplar(source, job.longer_side, not job.keep_lighting and job.regions == 1, notify)
-        if "height" not in exemplar.maps:
-            exemplar = estimate_maps(exemplar, device)
+        exemplar = with_estimates(load_for(job, source, job.longer_side, notify), device)
+        if exemplar.estimated:
             notify(f"{exemplar.name}: {', '.join(exemplar.estimated)} are estimated from the colour.")
         exemplars.append(exemplar)
-        if sum(e.shape[0] * e.shape[1] for e in exemplars) > _MAX_PIXELS:
+        if sum(e.shape[0] * e.shape[1] for e in exemplars) > MAX_PIXELS:
             raise TexganError(
-                f"The exemplars have over {_MAX_PIXELS >> 20} megapixels. "
+                f"The exemplars have over {MAX_PIXELS >> 20} megapixels. "
                 "Give fewer, or a smaller --exemplar-size."
             )
     exemplars = _in_common_terms(exemplars)
@@ -62,6 +61,14 @@ def prepare(job: TrainJob, device: torch.device, notify: Notify) -> Subject:
     subject = Subject(_named(exemplars), lattices, bond)
     notify(_method_line(subject))
     return subject
+
+
+def load_for(job: TrainJob, source: Source, longer_side: int, notify: Notify) -> Exemplar:
+    return load_exemplar(source, longer_side, not job.keep_lighting and job.regions == 1, notify)
+
+
+def with_estimates(exemplar: Exemplar, device: torch.device) -> Exemplar:
+    return exemplar if "height" in exemplar.maps else estimate_maps(exemplar, device)
 
 
 def _method_line(subject: Subject) -> str:

@@ -20,14 +20,15 @@ from ...parts.optimiser import Optimiser
 from ...parts.palette import Palette
 from ...parts.predictor import new_predictor, predict
 from ...parts.resnet import ResNet
+from ...parts.sizes import SMALLEST, Sizes
 from ...parts.weights import Weights, working_dtype
 from ...subject.crops import Crops
 from ...subject.subject import Subject
 from .generator import Generator
 from .latents import Border, Draw
 
-_CROP = 128
 _WIDE_CELLS = 96
+_WIDE_MARGIN = 16  # cells, which hold the fine layers' halo
 _WIDE_EVERY = 2  # steps
 _LATTICE_RATE = 2e-7  # cycles per pixel; the spectrum gives a start that needs only polish
 _BORDER_CHANCE = 0.5  # in the steps that are not wide
@@ -35,9 +36,11 @@ _LOCKED_SHARE = 0.35  # of the run, in which a pattern is also compared with the
 
 
 class FastRecipe:
-    def __init__(self, subject: Subject, device: torch.device, start: Model | None) -> None:
+    def __init__(
+        self, subject: Subject, device: torch.device, start: Model | None, sizes: Sizes = SMALLEST
+    ) -> None:
         self._subject, self._device, self._dtype = subject, device, working_dtype(device)
-        self._batch = 2 if device.type == "cpu" else 8
+        self._batch, self._crop = sizes.batch, sizes.crop
         self._crops, self._wide_crops = Crops(subject, device), Crops(subject, device, WIDE_STRIDE)
         self._palette = Palette(self._crops.pixels())
         self._generator = Generator(subject, self._palette, self._dtype)
@@ -58,11 +61,13 @@ class FastRecipe:
         self.looks = tuple(Look(name, tuple(code)) for name, code in zip(subject.looks, codes, strict=False))
 
         resnet = ResNet(device, self._dtype)
-        self._critic = Critic(resnet, self._crops, _CROP)
         # A small photo has no large scale to learn, and mirroring it would invent one.
         room = min(_WIDE_CELLS * WIDE_STRIDE if e.tileable else min(e.shape) for e in subject.exemplars)
         cells = min(_WIDE_CELLS, room // WIDE_STRIDE // 16 * 16)
         self._wide_critic = Critic(resnet, self._wide_crops, cells) if cells >= 64 else None
+        if self._wide_critic:  # crops are finished from within its cells
+            self._crop = min(self._crop, (cells - _WIDE_MARGIN) * WIDE_STRIDE)
+        self._critic = Critic(resnet, self._crops, self._crop)
 
         weights, slowly = self._generator.weights, _LATTICE_RATE / (20 if subject.codes else 1)
         lattice_rates = {name: slowly for name in weights if name.startswith("lattice.")}
@@ -71,7 +76,6 @@ class FastRecipe:
         self._teacher_optimiser = Optimiser(self._teacher, dict.fromkeys(self._teacher, 4e-3))
 
     def step(self, count: int, done: float) -> bool:
-        """One update, `done` of the way through the run. False if it was not finite, and so skipped."""
         look = randint(len(self._subject.looks))
         wide = self._wide_critic if count % _WIDE_EVERY == 0 else None
         bordered = (
@@ -127,14 +131,14 @@ class FastRecipe:
 
     def _plain_pass(self, look: int, bordered: bool) -> tuple[Draw, Window, Tensor]:
         # At any offset, or the generator learns where the critic's strides fall.
-        pixels = Window(randint(self.network.stride), randint(self.network.stride), _CROP, _CROP)
-        corners = [self._crops.corner(look, _CROP) for _ in range(1 if bordered else self._batch)]
+        pixels = Window(randint(self.network.stride), randint(self.network.stride), self._crop, self._crop)
+        corners = [self._crops.corner(look, self._crop) for _ in range(1 if bordered else self._batch)]
         origins = [(top - pixels.top, left - pixels.left) for top, left in corners]
         draw = self._draw(look, origins * self._batch if bordered else origins)
         if bordered:
             other = (look + 1 + randint(self._subject.codes - 1)) % self._subject.codes
             turn, softness, down, across = torch.rand(4).tolist()
-            through = (corners[0][0] + down * _CROP, corners[0][1] + across * _CROP)
+            through = (corners[0][0] + down * self._crop, corners[0][1] + across * self._crop)
             draw = replace(draw, border=Border(other, 2 * math.pi * turn, through, 4 * 256**softness))
         ops = self._generator.ops()
         trunk = self._generator.trunk(ops, draw, self._generator.cells_for(pixels))
@@ -156,7 +160,7 @@ class FastRecipe:
             if self._real_bond:  # each piece keeps the tone that its traits stand for, to the end
                 loss = loss + 4 * functional.avg_pool2d(difference[:, :3], 4).abs().mean()
 
-        pixels = Window(randint(k), randint(k), _CROP, _CROP)
+        pixels = Window(randint(k), randint(k), self._crop, self._crop)
         needed = generator.cells_for(pixels)
         places = [
             (randint(cells.height - needed.height + 1), randint(cells.width - needed.width + 1))
@@ -169,7 +173,7 @@ class FastRecipe:
         )
         units = generator.finish(ops, draw, parts, pixels)
 
-        whole = Window(1, 1, _CROP // k - 1, _CROP // k - 1)  # the cells that lie wholly inside `pixels`
+        whole = Window(1, 1, self._crop // k - 1, self._crop // k - 1)  # the cells wholly inside `pixels`
         shrunk = functional.avg_pool2d(ops.crop(units, *whole.doubled().doubled().within(pixels)), k)
         promised = ops.crop(generator.side(parts), *whole.within(needed))
         return (
@@ -190,7 +194,7 @@ class FastRecipe:
             corners = [
                 (int(top) + pixels.top, int(left) + pixels.left) for top, left in draw.origins.tolist()
             ]
-            in_place = torch.cat([self._crops.at(draw.look, corner, _CROP) for corner in corners])
+            in_place = torch.cat([self._crops.at(draw.look, corner, self._crop) for corner in corners])
             loss = loss + lock * functional.l1_loss(units, self._palette.to_units(in_place))
         return loss + self._maps_loss(units, fake, real) if units.shape[1] > 3 else loss
 

@@ -1,0 +1,51 @@
+"""The finest octave of all the maps, which a stage has to invent, and what it should be like."""
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+_MEMORY = 0.85
+_NEIGHBOURS = ((0, 0), (0, 1), (1, 0), (1, 1))
+_LEAST_SPREAD = 0.01  # in the palette's units; a flat map must not divide by zero
+
+
+def finest_octave(maps: Tensor) -> Tensor:
+    """What a binomial blur takes out of [batch, channels, h, w]; it is a pixel smaller on each side."""
+    rows = maps[..., :-2, :] + 2 * maps[..., 1:-1, :] + maps[..., 2:, :]
+    return maps[..., 1:-1, 1:-1] - (rows[..., :-2] + 2 * rows[..., 1:-1] + rows[..., 2:]) / 16
+
+
+class Grain:
+    """Of crops like `real`: each map's strength there, and how it goes with its neighbours and the others.
+
+    The critic sees only the colour. This gives a dark speck its dent, and a dent its two slopes.
+    """
+
+    def __init__(self, real: Tensor) -> None:
+        self.spread = finest_octave(real).std((0, 2, 3)).clamp_min(_LEAST_SPREAD)
+        self._target = self._covariance(self.of(real))
+        self.running = self._target.clone()
+
+    def of(self, maps: Tensor) -> Tensor:
+        """The finest octave, scaled so that the exemplar's has spread 1 in each channel."""
+        return finest_octave(maps) / self.spread[:, None, None]
+
+    @staticmethod
+    def _covariance(octave: Tensor) -> Tensor:
+        height, width = octave.shape[2] - 1, octave.shape[3] - 1
+        shifted = torch.cat([octave[..., y : y + height, x : x + width] for y, x in _NEIGHBOURS], 1)
+        rows = shifted.permute(0, 2, 3, 1).flatten(0, 2)
+        return rows.T @ rows / len(rows)
+
+    def loss(self, octave: Tensor) -> Tensor:
+        """The error is that of a running mean, so that smooth places may stay smooth."""
+        covariance = self._covariance(octave)
+        error = self.running.lerp_(covariance.detach(), 1 - _MEMORY) - self._target
+        return (error * covariance).sum() / (error.norm() * self._target.norm() + 1e-8)
+
+
+def checkerboard(octave: Tensor, block: int) -> Tensor:
+    """How much the places in a `block` of pixels differ on average. In a scan they do not."""
+    side = min(octave.shape[2:]) // block * block
+    means = functional.pixel_unshuffle(octave[..., :side, :side], block).mean((2, 3))
+    return means.square().mean().add(1e-6).sqrt()
