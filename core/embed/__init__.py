@@ -1,11 +1,13 @@
 """What the add-on uses of the engine inside Blender's own process. It needs only NumPy."""
 
+from ..adjust import formulas
+from ..adjust.adjustments import SLIDERS, Adjustments
 from ..base.errors import TexganError
 from ..base.files import check_writable, replacing, safe_name, write_text
 from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
-from ..cli.environment import ready_python
+from ..cli.environment import is_orphaned, ready_python
 from ..engines.presets import PRESETS
 from ..field.blend import MAX_CELLS, Blend
 from ..field.looks import RANDOM
@@ -13,6 +15,7 @@ from ..field.variants import MAX_VARIANTS, atlas_shape
 from ..jobs.batch import read_batch
 from ..jobs.job import Job
 from ..jobs.material import BakeJob
+from ..jobs.ready_maps import write_maps
 from ..jobs.record import write_job
 from ..jobs.terrain import TerrainJob
 from ..maps.colour import to_srgb
@@ -27,6 +30,7 @@ from ..terrain.strokes import MAX_POINTS, Stroke
 from ..terrain.terrain import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..train.job import TrainJob
 from ..writers.overview import factor_for
+from ..writers.png import save_png
 from . import learn, terrain
 
 __all__ = [
@@ -39,6 +43,8 @@ __all__ = [
     "PRESETS",
     "RANDOM",
     "ROUNDS",
+    "SLIDERS",
+    "Adjustments",
     "BakeJob",
     "Blend",
     "Job",
@@ -54,7 +60,9 @@ __all__ = [
     "check_writable",
     "depth_of",
     "factor_for",
+    "formulas",
     "from_record",
+    "is_orphaned",
     "learn",
     "library",
     "read_batch",
@@ -63,9 +71,11 @@ __all__ = [
     "ready_python",
     "replacing",
     "safe_name",
+    "save_png",
     "terrain",
     "to_record",
     "to_srgb",
     "write_job",
+    "write_maps",
     "write_text",
 ]

@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ..adjust.adjustments import SLIDERS, parse_tint
 from ..base.errors import TexganError
 from ..base.files import path_beside, safe_name
 from ..base.records import from_record, to_record
@@ -24,8 +25,11 @@ _PLURALS = {"models": "model", "seeds": "seed", "sizes": "size"}
 _BLEND_KEYS = tuple(field.name for field in fields(Blend))
 _KINDS: dict[str, type[BakeJob | TerrainJob]] = {"job": BakeJob, "terrain": TerrainJob}
 _KEYS = {
-    table: (*_PLURALS, *(field.name for field in fields(kind) if field.name not in ("out", "blend")))
-    + (_BLEND_KEYS if kind is BakeJob else ("file",))
+    table: (
+        *_PLURALS,
+        *(field.name for field in fields(kind) if field.name not in ("out", "blend", "adjust")),
+    )
+    + ((*_BLEND_KEYS, *SLIDERS) if kind is BakeJob else ("file",))
     for table, kind in _KINDS.items()
 }
 
@@ -108,6 +112,7 @@ def _job(kind: type[BakeJob | TerrainJob], options: dict[str, Any], file: Path) 
     if kind is BakeJob:
         blend = {key: record.pop(key) for key in _BLEND_KEYS if key in record}
         record["blend"] = ({"layout": "mask"} if "mask" in blend else {}) | blend
+        record["adjust"] = {key: record.pop(key) for key in SLIDERS if key in record}
     job: Job = from_record(kind, record, "the job")
     model = path_beside(file, Path(job.model)) if is_path(job.model) else Path(job.model.strip())
     name = safe_name(f"{safe_name(job.name or model.stem)[:100]}_{job.size[0]}x{job.size[1]}_s{job.seed}")
@@ -123,6 +128,8 @@ def _as_typed(key: str, value: Any) -> Any:
         return [name.strip() for name in value.split(",")]
     if not isinstance(value, str):
         return value
+    if key == "tint":
+        return parse_tint(value)
     if key in ("tile", "preview"):
         return parse_size(value)[0]
     return parse_origin(value) if key == "origin" else value

@@ -1,7 +1,10 @@
 """Finding models: those that ship, and the user's own gallery."""
 
+import filecmp
 import os
+import re
 import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,11 +24,38 @@ def models_in(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob(f"[!.]*{SUFFIX}"))}
 
 
+def user_folder() -> Path:
+    """Ours in the system's folder for user data, which outlives Blender and the add-on."""
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local") / "TexGAN"
+    if sys.platform == "darwin":
+        return Path.home() / "Library" / "Application Support" / "TexGAN"
+    return Path(os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")) / "texgan"
+
+
+def user_gallery() -> Path:
+    return user_folder() / "models"
+
+
 def list_models() -> dict[str, Path]:
-    """The models that can be asked for by name: the shipped ones, then those in $TEXGAN_MODELS."""
-    shipped = models_in(SHIPPED)
-    gallery = models_in(Path(os.environ[GALLERY_VARIABLE])) if os.environ.get(GALLERY_VARIABLE) else {}
-    return shipped | {name: path for name, path in gallery.items() if name not in shipped}
+    """The models that can be asked for by name: the shipped, those in $TEXGAN_MODELS, and the user's own."""
+    found: dict[str, Path] = {}
+    for folder in (SHIPPED, Path(os.environ.get(GALLERY_VARIABLE) or SHIPPED), user_gallery()):
+        found |= {name: path for name, path in models_in(folder).items() if name not in found}
+    return found
+
+
+def editions() -> dict[str, list[str]]:
+    """The shipped models by their plain name, oldest first: "rock" has "rock" and "rock_2"."""
+    found: dict[str, list[str]] = {}
+    for name in sorted(models_in(SHIPPED), key=lambda name: (len(name), name)):
+        found.setdefault(re.sub(r"_\d+$", "", name), []).append(name)
+    return found
+
+
+def newest(name: str) -> str:
+    """The latest edition of a shipped model. Any other name comes back as it is."""
+    return next((names[-1] for names in editions().values() if name in names), name)
 
 
 def is_path(model: str) -> bool:
@@ -74,6 +104,18 @@ def import_model(source: Path, gallery: Path) -> Path:
     with replacing(target) as draft:
         shutil.copyfile(source, draft)
     return target
+
+
+def move_models(source: Path, gallery: Path) -> None:
+    """Each is deleted only once its copy is whole, so a move that is cut short can be repeated."""
+    for model in models_in(source).values():
+        same = (other for other in models_in(gallery).values() if filecmp.cmp(model, other, shallow=False))
+        target = next(same, None) or free_path(gallery, model.stem)
+        for part in (thumbnail_of, checkpoint_of, Path):
+            if part(model).exists():
+                with replacing(part(target)) as draft:
+                    shutil.copyfile(part(model), draft)
+        remove_model(model)
 
 
 def rename_model(model: Path, name: str) -> Path:

@@ -9,7 +9,7 @@ import bpy
 
 from .client import Event, Task
 
-Kind = Literal["bake", "terrain", "export", "train", "doctor", "setup"]
+Kind = Literal["bake", "terrain", "export", "train", "scan", "seeds", "doctor", "setup"]
 
 running: dict[Kind, Task] = {}
 failures: dict[Kind, str] = {}  # the last task's error, kept on show until the next one starts

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from ...adjust.adjustments import SLIDERS, parse_tint
 from ...field.blend import Layout
 from ...jobs.material import BakeJob
 from .shared import Commands, add_job_options, bake_aloud, names, starting_job
@@ -29,12 +30,21 @@ def add_to(commands: Commands) -> None:
     several.add_argument("--cells", type=int, help="a quilt's patches a side (default: 4)")
     several.add_argument("--mask", type=Path, help="a picture that says which look grows where")
     several.add_argument("--pattern", metavar="LOOK", help="the look whose pattern the others take")
+    adjust = one.add_argument_group("adjustments")
+    for name, slider in SLIDERS.items():
+        adjust.add_argument(
+            f"--{name.replace('_', '-')}",
+            type=parse_tint if name == "tint" else float,
+            metavar="#RRGGBB" if name == "tint" else "N",
+            help=slider.description[0].lower() + slider.description[1:],
+        )
     one.set_defaults(run=_bake)
 
 
 def _bake(model: str, scheduler: str | None = None, **options: Any) -> int:
     job = starting_job(BakeJob, model)
     blend = {key: options.pop(key) for key in _BLEND_OPTIONS if key in options}
+    options["adjust"] = replace(job.adjust, **{key: options.pop(key) for key in SLIDERS if key in options})
     if "mask" in blend:
         blend.setdefault("layout", "mask")
     if "origin" in options and not model.lower().endswith(".json"):
