@@ -255,7 +255,7 @@ def test_a_zip_that_is_cut_short_or_too_large_is_refused(wall_set, tmp_path, mon
 METRES = (3000 * clouds(300, 1, 6)[..., 0]).round()
 
 
-@pytest.mark.parametrize("name", ["N44W072.hgt", "land.png", "land.tif", "land.exr"])
+@pytest.mark.parametrize("name", ["N00W072.hgt", "land.png", "land.tif", "land.exr"])
 def test_height_maps_are_read_in_their_own_units_and_voids_are_left_out(tmp_path, name):
     path, void = tmp_path / name, np.zeros(METRES.shape, bool)
     void[100:130, 50:90] = path.suffix != ".png"

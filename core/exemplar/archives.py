@@ -10,14 +10,14 @@ from shutil import copyfileobj
 
 from ..base.errors import TexganError
 from ..base.files import safe_name
-from ..pictures import HEIGHT_SUFFIXES
+from ..pictures import HEIGHT_SUFFIXES, SIDECARS
 
 MAX_MEMBERS, MAX_BYTES = 2000, 8 << 30
 
 
 @contextmanager
 def unpacked(paths: Sequence[Path]) -> Iterator[tuple[Path, ...]]:
-    """The paths, with each zip replaced by a temporary folder of its pictures."""
+    """The paths, with each zip replaced by a temporary folder. What is never read is left empty."""
     with tempfile.TemporaryDirectory(prefix="texgan-") as folder:
         yield tuple(
             _unpack(path, Path(folder, str(number), safe_name(path.stem)))
@@ -31,17 +31,24 @@ def _unpack(path: Path, folder: Path) -> Path:
     try:
         with zipfile.ZipFile(path) as archive:
             members = {place: member for member in archive.infolist() if (place := _place_of(member))}
-            if len(members) > MAX_MEMBERS or sum(member.file_size for member in members.values()) > MAX_BYTES:
+            wanted = {place for place in members if place.suffix.lower() in HEIGHT_SUFFIXES | SIDECARS}
+            if len(wanted) > MAX_MEMBERS or sum(members[place].file_size for place in wanted) > MAX_BYTES:
                 raise TexganError(
                     f"{path} holds over {MAX_MEMBERS} pictures or {MAX_BYTES >> 30} GB. "
                     "Unpack it, and give the files that you need."
                 )
-            if not members:
-                raise TexganError(f"{path} holds no picture. Download the set as JPG, PNG or EXR maps.")
-            for place, member in members.items():
+            if not any(place.suffix.lower() in HEIGHT_SUFFIXES for place in wanted):
+                kinds = ", ".join(sorted({place.suffix for place in members} - {""})[:8]) or "empty"
+                raise TexganError(
+                    f"{path} holds no picture that is read, only {kinds} files. "
+                    "Download the set as JPG, PNG or EXR maps."
+                )
+            for place in [*wanted, *sorted({*members} - wanted)[:MAX_MEMBERS]]:
                 (folder / place).parent.mkdir(parents=True, exist_ok=True)
-                with archive.open(member) as source, (folder / place).open("wb") as target:
-                    copyfileobj(source, target)  # zipfile stops at the size that was counted above
+                with (folder / place).open("wb") as target:
+                    if place in wanted:
+                        with archive.open(members[place]) as source:
+                            copyfileobj(source, target)  # zipfile stops at the size that was counted above
     except (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise TexganError(
             f"Cannot unpack {path}: {error}. Check the path, download it again, or unpack it yourself."
@@ -50,9 +57,9 @@ def _unpack(path: Path, folder: Path) -> Path:
 
 
 def _place_of(member: zipfile.ZipInfo) -> Path | None:
-    """Inside the folder, whatever the zip says. None for what is not a picture."""
+    """Inside the folder, whatever the zip says. None for folders and litter."""
     *folders, name = member.filename.replace("\\", "/").split("/")
     suffix = Path(name).suffix
-    if suffix.lower() not in HEIGHT_SUFFIXES or name.startswith(".") or "__MACOSX" in folders:
+    if not suffix[1:].isalnum() or len(suffix) > 12 or name.startswith(".") or "__MACOSX" in folders:
         return None
     return Path(*map(safe_name, folders[-3:]), safe_name(Path(name).stem) + suffix)

@@ -6,19 +6,26 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import TexganError
+from ..pictures import grown
 from .filters import fill_holes
 
 _LEAST_OPAQUE = 32**2
 _MOST_COPIES = 24
+_RIM = 2  # pixels, and one more for each thousand of the photo's
 
 
-def trimmed(picture: Array, path: Path) -> Array:
-    """An RGBA picture without the rows and columns at its edges that are wholly transparent."""
-    known = picture[..., 3] >= 0.5
+def trimmed(known: Array, path: Path) -> tuple[slice, slice]:
+    """The picture without the rows and columns at its edges that are wholly unknown."""
     if known.sum() < _LEAST_OPAQUE:
         raise TexganError(f"{path} is almost wholly transparent. Leave more of the material unmasked.")
     rows, columns = (np.flatnonzero(known.any(axis)) for axis in (1, 0))
-    return picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+
+
+def widened(known: Array) -> Array:
+    """With wider holes, since an eraser leaves a pale rim; unless they are so many that little would stay."""
+    inner = ~grown(~known, _RIM + max(known.shape) // 1000)
+    return inner if 2 * inner.sum() > known.sum() else known
 
 
 def patched(colour: Array, known: Array) -> Array:
