@@ -28,6 +28,12 @@ def resnet():
 
 
 @pytest.fixture
+def out(tmp_path):
+    """Where a test trains a model to."""
+    return tmp_path / "models" / "mine.safetensors"
+
+
+@pytest.fixture
 def wall_set(tmp_path):
     """A small PBR set under ambientCG's names."""
     colour, height = wall()

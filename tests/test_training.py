@@ -13,35 +13,19 @@ from core.exemplar.load import Exemplar
 from core.model.library import checkpoint_of, thumbnail_of
 from core.model.model import TILE_CELLS
 from core.train.checkpoint import Checkpoint
-from core.train.job import TrainJob, Watcher
+from core.train.job import TrainJob
 from core.train.recipes.fast.recipe import FastRecipe
 from core.train.recipes.tiles.recipe import TileRecipe
-from core.train.start import train
 from core.train.subject.regions import split_regions
 
+from .learning import run, scheduled
 from .making import ROOT, clouds, difference, python, save
 
 pytestmark = pytest.mark.usefixtures("resnet")
 
 
-def run(steps, *exemplars, out, **options):
-    """Train for a number of steps, whatever the machine's speed. Returns the model and what was said."""
-    notes, left = [], iter(range(steps - 1, -1, -1))
-    train(
-        TrainJob(exemplars, out, minutes=30, **options),
-        Watcher(notify=notes.append, should_stop=lambda: next(left) == 0),
-    )
-    return load_model(out), " ".join(notes)
-
-
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "models" / "mine.safetensors"
-
-
 def test_a_wall_is_learnt_with_maps_that_line_up(wall_set, out, monkeypatch):
-    step = FastRecipe.step  # the whole schedule, by steps and not by the clock
-    monkeypatch.setattr(FastRecipe, "step", lambda self, count, _: step(self, count, count / 90))
+    scheduled(monkeypatch, FastRecipe, 90)
     model, said = run(90, wall_set, out=out)
     assert "PSGAN, for a pattern of courses 32.0 pixels wide" in said
     assert (model.info.method, model.info.exemplar_size, model.info.steps) == ("psgan", 256, 90)
@@ -73,8 +57,7 @@ def test_several_exemplars_are_looks_or_one_mixed_texture(wall_set, tmp_path, ou
 
 @pytest.mark.parametrize(("split", "pitch"), [(2, 128), (3, 64), (4, 32)])
 def test_a_height_map_with_voids_becomes_a_terrain_model(tmp_path, out, monkeypatch, split, pitch):
-    step = TileRecipe.step  # through every stage of the growth
-    monkeypatch.setattr(TileRecipe, "step", lambda self, count, _: step(self, count, count / 12))
+    scheduled(monkeypatch, TileRecipe, 12)
     metres = 1000 + 3000 * clouds(600, 1, 24)[..., 0] + 200 * clouds(600, 1, 2)[..., 0]
     low, high, metres[:60, :90] = metres.min(), metres.max(), -32768
     metres.astype(">i2").tofile(tmp_path / "N44W072.hgt")

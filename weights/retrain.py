@@ -15,23 +15,32 @@ from core.train.checkpoint import Checkpoint
 from core.train.job import TrainJob, Watcher
 from core.train.start import train
 
+from .derive_snow import derive_snow
+
+DERIVED = Path("out/derived")
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
 
 
 def exemplars_of(name: str, data: Path) -> list[Path]:
-    return [data / path for path in RECIPES[name].get("exemplars", [f"materials/{name}"])]
+    paths = RECIPES[name].get("exemplars", [f"materials/{name}"])
+    return [DERIVED / name if path == "derived" else data / path for path in paths]
 
 
 def jobs_for(name: str, data: Path, out: Path) -> list[TrainJob]:
-    """One for each pass. Each starts from the model of the one before."""
+    """One for each pass: those of the base, then those of its detail stages. Each goes on from the last."""
     if name not in RECIPES:
         raise unknown("recipe", name, RECIPES)
-    options = RECIPES[name] | {"exemplars": list(map(str, exemplars_of(name, data))), "start": ""}
-    jobs = []
-    for number, minutes in enumerate(RECIPES[name]["minutes"]):
-        model = str(out / f"pass{number + 1}" / f"{name}.safetensors")
-        jobs.append(from_record(TrainJob, options | {"minutes": minutes, "out": model, "seed": number}))
-        options["start"] = model
+    recipe = RECIPES[name] | {"exemplars": list(map(str, exemplars_of(name, data)))}
+    base_minutes, stage_minutes = recipe.pop("minutes"), recipe.pop("stage_minutes", [])
+    jobs: list[TrainJob] = []
+    for number, minutes in enumerate(base_minutes + stage_minutes):
+        earlier = str(jobs[-1].out) if jobs else recipe.get("start", "")
+        if number < len(base_minutes):
+            options = recipe | {"start": earlier, "detail": 1}
+        else:
+            options = {"exemplars": recipe["exemplars"], "base": earlier}
+        model = out / f"pass{number + 1}" / f"{name}.safetensors"
+        jobs.append(from_record(TrainJob, options | {"minutes": minutes, "out": str(model), "seed": number}))
     return jobs
 
 
@@ -52,6 +61,8 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("out/weights"))
     options = parser.parse_args()
     for name in options.names:
+        if name == "snow":
+            derive_snow(options.data, DERIVED / name)
         for job in jobs_for(name, options.data, options.out):
             finish(job)
         shutil.copy(job.out, options.out)

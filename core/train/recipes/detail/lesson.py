@@ -14,6 +14,7 @@ from ....decoder.torch_backend import TorchDecoder
 from ....field.blend import Blend
 from ....field.field import Field
 from ....maps.kinds import channel_slices
+from ....model.library import load_model
 from ....model.model import Model, ModelInfo
 from ...parts.chance import randint
 from ...parts.critic import Critic
@@ -29,10 +30,12 @@ from .grain import Grain, checkerboard
 from .stage import Stage
 
 _SAMPLE_SIDE, _SAMPLES_KEPT, _SAMPLE_EVERY = 320, 6, 12  # pixels; for each look; steps
+_STARTER = "bark"  # sharpening is much alike for all materials, so a shipped stage is a head start
 _GRAIN_CROPS = 48
 _TIE_BLOCK = 8  # pixels. Coarser than this, the picture stays as it was; finer, it may be drawn anew
 # The weights of the losses, beside the critic's.
-_PATCHES, _GRAIN, _CHECKERBOARD, _TIE, _PAIRED, _SLOPES = 0.7, 1.0, 0.5, 0.5, 0.3, 0.3
+_COLOUR_PATCHES, _ALL_PATCHES, _GRAIN, _CHECKERBOARD = 0.7, 0.35, 0.5, 0.3
+_TIE, _PAIRED, _SLOPES = 0.25, 0.1, 0.15
 
 
 class Lesson:
@@ -58,8 +61,9 @@ class Lesson:
         ]
         spread = torch.stack([grain.spread for grain in self._grains]).mean(0)
         self._stage = Stage(info, detail, palette, spread)
-        started = bool(start and self._stage.start_from(start))
-        self._learner = Learner(self._stage.weights, torch.float32, gently=started)
+        if not (start and self._stage.start_from(start)):
+            self._stage.start_from(load_model(_STARTER))
+        self._learner = Learner(self._stage.weights, torch.float32, gently=False)
         self._samples: list[deque[Tensor]] = [deque(maxlen=_SAMPLES_KEPT) for _ in range(crops.looks)]
 
     def step(self, count: int, done: float) -> bool:
@@ -96,9 +100,8 @@ class Lesson:
         palette, grain = self._palette, self._grains[look]
         fake, real = self._critic.see(palette.to_maps(units)), self._critic.real(look, len(units))
         octave, real_units = grain.of(units), palette.to_units(real.maps)
-        patches = patch_distance(fake.maps[:, :3], real.maps[:, :3]) / palette.contrast
-        patches = patches + patch_distance(units, real_units)
-        loss = self._critic.loss(fake, real, look) + _PATCHES * patches
+        loss = self._critic.loss(fake, real, look) + _ALL_PATCHES * patch_distance(units, real_units)
+        loss = loss + _COLOUR_PATCHES * patch_distance(fake.maps[:, :3], real.maps[:, :3]) / palette.contrast
         loss = loss + _GRAIN * grain.loss(octave) + _CHECKERBOARD * checkerboard(octave, 2 * self._detail)
         where = channel_slices(self._info.maps)
         if "height" in where and "normal" in where:

@@ -37,7 +37,7 @@ class Finished:
 
 
 class DetailRecipe:
-    """`subjects` has one for each stage. The stages begin as those of `start`, if it has any."""
+    """`subjects` has one for each stage. The stages begin as those of `start`, or else as a shipped one."""
 
     def __init__(
         self,

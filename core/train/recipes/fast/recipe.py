@@ -26,6 +26,7 @@ from ...subject.crops import Crops
 from ...subject.subject import Subject
 from .generator import Generator
 from .latents import Border, Draw
+from .slant import is_upright, pull_upright
 
 _WIDE_CELLS = 96
 _WIDE_MARGIN = 16  # cells, which hold the fine layers' halo
@@ -56,7 +57,7 @@ class FastRecipe:
         self.network = self._generator.network
         self.harmonics, self.courses = subject.harmonics, subject.bond.courses if subject.bond else None
         self._pieces: Pieces | None = None
-        self._real_bond = False
+        self._real_bond, self._upright = False, is_upright(subject)
         codes = torch.eye(subject.codes).tolist()
         self.looks = tuple(Look(name, tuple(code)) for name, code in zip(subject.looks, codes, strict=False))
 
@@ -96,6 +97,8 @@ class FastRecipe:
 
         if not self._learner.learn(loss, count, done, self._keep_level):
             return False
+        if self._upright:
+            pull_upright(self._generator.weights)
         for critic in filter(None, (self._critic, wide)):
             critic.learn()
         return True
