@@ -13,7 +13,7 @@ from .making import ROOT, python
 
 BARE = """
 import runpy, sys
-sys.modules.update(dict.fromkeys(["torch", "PIL", "rich", "OpenEXR"]))
+sys.modules.update(dict.fromkeys(["torch", "onnxruntime", "PIL", "rich", "OpenEXR"]))
 runpy.run_module("core", run_name="__main__")
 """
 
@@ -99,13 +99,13 @@ def test_sizes_are_read_as_people_type_them(text, size):
     assert parse_size(text) == size
 
 
-def test_doctor_checks_torch_against_numpy(capsys):
+def test_doctor_checks_the_back_end_against_numpy(capsys):
     assert main(["doctor"]) == 0
     assert "good." in capsys.readouterr().out
 
 
 def test_doctor_notices_a_device_that_is_wrong(capsys, monkeypatch):
-    monkeypatch.setattr("core.decoder.torch_ops.LEAK", 0.3)
+    monkeypatch.setattr("core.decoder.onnx.ops.LEAK", 0.3)
     assert main(["doctor"]) == 1
     assert "WRONG" in capsys.readouterr().out
 

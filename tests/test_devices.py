@@ -8,14 +8,15 @@ import torch
 from torch._subclasses.fake_tensor import FakeTensorMode
 
 from core import Blend, TexganError, Texture, Window, load_model
-from core.decoder import devices
+from core.decoder import choose, devices
 from core.decoder.base import program_for
 from core.decoder.numpy_backend import NumpyDecoder
 from core.decoder.torch_backend import TorchDecoder, chunk_for_memory
 from core.field.field import Field
 from core.maps.finish import empty_maps, finish
 
-from .making import difference, tiny_model
+from .apple import apple_gpu
+from .making import difference, python, tiny_model
 
 
 def field_of(model, blend=None):
@@ -74,6 +75,12 @@ def test_half_precision_is_within_three_steps_and_keeps_heights_smooth(name):
     assert len(np.unique((half["height"] * 65535).round())) > 5000
 
 
+def test_half_precision_holds_where_normals_are_steepest():
+    textures = [Texture(load_model("pebbles"), (2048, 2048), backend=name) for name in ("torch", "numpy")]
+    textures[0]._decoder = TorchDecoder(textures[0]._program, torch.device("cpu"), half=True)
+    assert difference(*(texture.maps(Window(384, 64, 64, 64)) for texture in textures)) <= 3
+
+
 def test_the_chunk_size_follows_free_memory():
     network = load_model("bricks").info.network
     sides = [chunk_for_memory(network, megabytes << 20) for megabytes in (1, 200, 1000, 80_000)]
@@ -81,13 +88,23 @@ def test_the_chunk_size_follows_free_memory():
     assert (sides[0], sides[-1]) == (128, 2048)
 
 
+@pytest.mark.parametrize(
+    "error",
+    [
+        torch.cuda.OutOfMemoryError("CUDA out of memory"),
+        RuntimeError("cuDNN error: CUDNN_STATUS_ALLOC_FAILED"),
+        RuntimeError("cuDNN error: CUDNN_STATUS_INTERNAL_ERROR_DEVICE_ALLOCATION_FAILED"),
+        RuntimeError("CUDA error: CUBLAS_STATUS_ALLOC_FAILED when calling `cublasCreate(handle)`"),
+        RuntimeError("GET was unable to find an engine to execute this computation"),
+    ],
+)
 @pytest.mark.parametrize(("room", "last_words"), [(100 * 100, "chunks of"), (0, "NumPy on the CPU")])
-def test_out_of_memory_halves_the_chunk_and_at_last_leaves_the_device(monkeypatch, room, last_words):
+def test_out_of_memory_halves_the_chunk_and_at_last_leaves_the_device(monkeypatch, room, last_words, error):
     decode, notes, model = TorchDecoder.decode, [], tiny_model("courses")
 
     def cramped(self, field, window):
         if window.height * window.width > room:
-            raise torch.cuda.OutOfMemoryError("CUDA out of memory")
+            raise error
         return decode(self, field, window)
 
     monkeypatch.setattr(TorchDecoder, "decode", cramped)
@@ -95,3 +112,82 @@ def test_out_of_memory_halves_the_chunk_and_at_last_leaves_the_device(monkeypatc
     assert difference(maps, Texture(model, (300, 200), backend="numpy").maps()) < 0.1
     assert "chunks of 150" in notes[0]
     assert last_words in notes[-1]
+
+
+def failing(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
+@pytest.mark.parametrize(
+    ("target", "stand_in", "words"),
+    [
+        (
+            "TorchDecoder.decode",
+            failing(RuntimeError("CUDA error: no kernel image is available")),
+            "no kernel",
+        ),
+        (
+            "TorchDecoder.__init__",
+            failing(torch.cuda.OutOfMemoryError("CUDA out of memory")),
+            "out of memory",
+        ),
+        ("BakingOps.gate", lambda self, x, layer: x, "its pixels are wrong"),
+        ("BakingOps.gate", lambda self, x, layer: x * torch.nan, "its pixels are wrong"),
+    ],
+)
+@pytest.mark.parametrize("device", ["auto", "mps"])
+def test_a_card_that_fails_its_trial_is_passed_over(monkeypatch, target, stand_in, words, device):
+    """Only the card fails, and the bake goes on without it."""
+    notes, model, tried = [], tiny_model("courses"), choose.tried
+
+    def broken(make, program):
+        with monkeypatch.context() as patch:
+            patch.setattr(f"core.decoder.torch_backend.{target}", stand_in)
+            return tried(make, program)
+
+    monkeypatch.setattr(choose, "tried", broken)
+    with apple_gpu():
+        texture = Texture(model, (64, 64), device=device, notify=notes.append)
+    assert words in notes[0]
+    assert "cpu" in texture.backend.lower()
+    assert difference(texture.maps(), Texture(model, (64, 64), backend="numpy").maps()) < 0.1
+
+
+def test_a_card_that_passes_is_used():
+    model = tiny_model("mix")
+    with apple_gpu():
+        texture = Texture(model, (64, 64), blend=Blend(layout="quilt"))
+        maps = texture.maps()
+    assert texture.backend == "torch on mps"
+    assert (
+        difference(maps, Texture(model, (64, 64), blend=Blend(layout="quilt"), backend="numpy").maps()) < 0.1
+    )
+
+
+@pytest.mark.filterwarnings("ignore:Specified provider")
+@pytest.mark.parametrize(
+    ("provider", "label", "noted"),
+    [("AzureExecutionProvider", "a card", 0), ("DmlExecutionProvider", "the CPU", 1)],
+)
+def test_onnxruntime_takes_a_provider_only_if_it_works(monkeypatch, provider, label, noted):
+    """Azure's is in every wheel and leaves the work to the CPU, so it stands in for a card that works."""
+    monkeypatch.setitem(choose.GPU_PROVIDERS, provider, "a card")
+    monkeypatch.setattr(choose, "gpu_providers", lambda: [provider])
+    notes, model = [], tiny_model("courses")
+    texture = Texture(model, (90, 70), backend="onnx", notify=notes.append)
+    assert (texture.backend, len(notes)) == (f"onnxruntime on {label}", noted)
+    assert difference(texture.maps(), Texture(model, (90, 70), backend="numpy").maps()) < 0.1
+
+
+def test_torch_is_loaded_only_for_a_bake_that_is_worth_it():
+    script = """
+import sys
+sys.modules["onnxruntime"] = None
+from core import Texture, load_model
+for side in (1024, 8192):
+    print(Texture(load_model("bark"), (side, side)).backend, "torch" in sys.modules)
+"""
+    assert python("-c", script).stdout.splitlines() == ["NumPy on the CPU False", "torch on cpu True"]

@@ -22,7 +22,7 @@ def test_every_model_has_its_recipe_thumbnail_and_credit():
     for name, path in MODELS.items():
         info = load_model(name).info
         assert thumbnail_of(path).exists()
-        job = jobs_for(name, Path("data"), Path("out"))[-1]
+        job = jobs_for(name, Path("data"), Path("out"))[0]
         assert (info.credit, info.exemplar_size) == (job.credit, job.exemplar_size or info.exemplar_size)
 
 
@@ -31,6 +31,7 @@ def test_a_material_is_seamless_the_same_everywhere_and_has_normals_that_follow_
     model = load_model(name)
     maps = Texture(model, (500, 384), 7, backend="torch").maps()
     assert difference(maps, Texture(model, (500, 384), 7, backend="numpy", chunk=300).maps()) <= 1
+    assert difference(maps, Texture(model, (500, 384), 7, backend="onnx").maps()) <= 1
     for axis in (0, 1):
         steps = np.abs(maps["color"] - np.roll(maps["color"], 1, axis)).mean((1 - axis, 2))
         assert steps[0] < 1.2 * steps[1:].max()
@@ -43,6 +44,7 @@ def test_a_terrain_is_the_same_everywhere(name):
     model = load_model(name)
     maps = Terrain(model, (300, 200), 7, backend="torch").maps()
     assert difference(maps, Terrain(model, (300, 200), 7, backend="numpy", chunk=128).maps()) <= 1
+    assert difference(maps, Terrain(model, (300, 200), 7, backend="onnx").maps()) <= 1
     assert maps[model.info.maps[0]].std() > 0.01
 
 

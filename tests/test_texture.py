@@ -33,7 +33,7 @@ def texture(case, size, seed=0, backend="numpy", **options):
     return Texture(MODELS[case[0]], size, seed, blend=case[1], backend=backend, **options)
 
 
-@given(cases, sizes, seeds, wraps, st.integers(24, 100), st.sampled_from(["numpy", "torch"]))
+@given(cases, sizes, seeds, wraps, st.integers(24, 100), st.sampled_from(["numpy", "torch", "onnx"]))
 def test_neither_chunk_size_nor_back_end_changes_the_picture(case, size, seed, wrap, chunk, backend):
     whole = texture(case, size, seed, wrap=wrap).maps()
     assert whole["color"].shape == (size[1], size[0], 3)

@@ -38,6 +38,11 @@ class Window:
         top, left = self.top // 2, self.left // 2
         return Window(top, left, -(-self.bottom // 2) - top, -(-self.right // 2) - left)
 
+    def aligned(self, unit: int) -> "Window":
+        """The smallest window around this one whose corners lie on multiples of `unit`."""
+        top, left = self.top // unit * unit, self.left // unit * unit
+        return Window(top, left, -(-self.bottom // unit) * unit - top, -(-self.right // unit) * unit - left)
+
     def doubled(self) -> "Window":
         return Window(2 * self.top, 2 * self.left, 2 * self.height, 2 * self.width)
 

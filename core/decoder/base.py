@@ -1,5 +1,6 @@
 """What the rest of the engine needs of a back end."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -10,6 +11,17 @@ from ..field.latent import Latents
 from ..maps.kinds import channel_count, channel_slices
 from ..model.model import Model
 from ..model.network import Network
+
+_OUT_OF_MEMORY = (
+    "out of memory",  # the CUDA runtime, and MPS
+    "allocate memory",  # the allocators of torch on a CPU and of onnxruntime
+    "not enough memory",  # the same on Windows
+    "alloc_failed",  # cuBLAS, and cuDNN up to 8
+    "allocation_failed",  # cuDNN 9
+    # cuDNN, when no algorithm's workspace fits
+    "unable to find an engine",
+    "unable to find a valid cudnn algorithm",
+)
 
 
 class Decoder(Protocol):
@@ -34,6 +46,19 @@ class Program:
     @staticmethod
     def whole(network: Network, weights: dict[str, Array]) -> "Program":
         return Program(network, {name: weights[name] for name in network.weight_shapes()}, network.widths[-1])
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Only torch's own allocator has an error type for it, so the words have to tell."""
+    words = f"{type(error).__name__}: {error}".lower()
+    return any(phrase in words for phrase in ("memoryerror", *_OUT_OF_MEMORY))
+
+
+def thread_count() -> int:
+    """The cores that this process may use. Like BLAS and torch, we heed $OMP_NUM_THREADS."""
+    if (asked := os.environ.get("OMP_NUM_THREADS", "")).isdecimal() and int(asked):
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def program_for(model: Model, maps: Sequence[str], detail: int = 1) -> Program:

@@ -6,17 +6,6 @@ import torch
 
 from ..base.errors import TexganError
 
-_OUT_OF_MEMORY = (
-    "out of memory",  # the CUDA runtime, and MPS
-    "allocate memory",  # the CPU's allocator
-    "not enough memory",  # the same on Windows
-    "alloc_failed",  # cuBLAS, and cuDNN up to 8
-    "allocation_failed",  # cuDNN 9
-    # cuDNN, when no algorithm's workspace fits
-    "unable to find an engine",
-    "unable to find a valid cudnn algorithm",
-)
-
 
 def available() -> list[torch.device]:
     """The best first."""
@@ -42,14 +31,6 @@ def pick(name: str) -> torch.device:
 
 def describe(device: torch.device) -> str:
     return f"{device} ({torch.cuda.get_device_name(device)})" if device.type == "cuda" else str(device)
-
-
-def is_out_of_memory(error: BaseException) -> bool:
-    """torch's own allocator has an error type for it. The libraries under it say so only in words."""
-    words = str(error).lower()
-    return isinstance(error, MemoryError | torch.cuda.OutOfMemoryError) or any(
-        phrase in words for phrase in _OUT_OF_MEMORY
-    )
 
 
 def release(device: torch.device) -> None:

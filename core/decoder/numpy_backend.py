@@ -13,7 +13,8 @@ from . import products
 from .base import Program
 from .run import run_in_pieces
 
-_PIECE = 256
+_PIECE = 512
+_FEW_CHANNELS = 12  # a picture's. They are worked on plane by plane, or NumPy's inner loop would be short
 
 
 class NumpyOps:
@@ -27,6 +28,8 @@ class NumpyOps:
 
     def _linear(self, x: Array, layer: Layer) -> Array:
         weight, bias = (self._weights[f"{layer.name}.{part}"] for part in ("weight", "bias"))
+        if x.strides[2] != x.itemsize:  # planes, which would be gathered anew for each of the kernel's taps
+            x = np.ascontiguousarray(x)
         return products.quickest()(x, weight, bias, layer.kernel)
 
     def inject(self, x: Array | None, latent: Array, layer: Layer) -> Array:
@@ -59,18 +62,10 @@ class NumpyOps:
         return x * (1 / np.sqrt(power))[..., None]
 
     def up(self, x: Array) -> Array:
-        height, width, channels = x.shape
-        step = (x[:, 1:] - x[:, :-1]) * np.float32(0.25)
-        wide = np.empty((height, width - 1, 2, channels), x.dtype)
-        np.add(x[:, :-1], step, out=wide[:, :, 0])
-        np.subtract(x[:, 1:], step, out=wide[:, :, 1])
-        rows = wide.reshape(height, -1)
-        step = rows[1:] - rows[:-1]
-        step *= 0.25
-        tall = np.empty((height - 1, 2, rows.shape[1]), x.dtype)
-        np.add(rows[:-1], step, out=tall[:, 0])
-        np.subtract(rows[1:], step, out=tall[:, 1])
-        return tall.reshape(2 * height - 2, 2 * width - 2, channels)
+        if x.shape[2] > _FEW_CHANNELS:
+            return _doubled(_doubled(x, 1), 0)
+        planes = np.ascontiguousarray(x.transpose(2, 0, 1))
+        return _doubled(_doubled(planes, 2), 1).transpose(1, 2, 0)
 
     def shuffle(self, x: Array) -> Array:
         height, width, channels = x.shape
@@ -86,6 +81,18 @@ class NumpyOps:
 
     def crop(self, x: Array, rows: slice, columns: slice) -> Array:
         return x[rows, columns]
+
+
+def _doubled(x: Array, axis: int) -> Array:
+    """The two values that lie between each pair of neighbours along `axis`."""
+    whole = (slice(None),) * axis
+    before, after = x[(*whole, slice(None, -1))], x[(*whole, slice(1, None))]
+    step = after - before
+    step *= 0.25
+    pairs = np.empty((*step.shape[: axis + 1], 2, *step.shape[axis + 1 :]), x.dtype)
+    np.add(before, step, out=pairs[(*whole, slice(None), 0)])
+    np.subtract(after, step, out=pairs[(*whole, slice(None), 1)])
+    return pairs.reshape(*x.shape[:axis], -1, *x.shape[axis + 1 :])
 
 
 def assemble(latent: Latent) -> Array:

@@ -9,6 +9,8 @@ from ..model.network import Layer, Network
 
 T = TypeVar("T")
 
+_COARSE_STRIDE = 8
+
 
 class Ops(Protocol[T]):
     """The layers of `Layer`, on a back end's own array type."""
@@ -95,15 +97,20 @@ def run(
     return Features(x, picture)
 
 
+def coarse_and_fine(network: Network) -> tuple[range, range]:
+    """The coarse layers are small and have wide halos, so they run once for a whole chunk.
+
+    The fine ones are large, and run in pieces that stay in a CPU's cache.
+    """
+    split = sum(stride >= _COARSE_STRIDE for stride in network.strides)
+    return range(split), range(split, len(network.layers))
+
+
 def run_in_pieces(
     network: Network, ops: Ops[T], latent: Callable[[int, Window], T], target: Window, piece: int
 ) -> Iterator[tuple[Window, T]]:
-    """`run`, with the fine layers taken in squares of about `piece` pixels that stay in a CPU's cache.
-
-    The coarse layers are small and have wide halos, so they run once for the whole of `target`.
-    """
-    split = sum(stride >= 8 for stride in network.strides)
-    coarse, fine = range(split), range(split, len(network.layers))
+    """`run`, with the fine layers taken in squares of about `piece` pixels."""
+    coarse, fine = coarse_and_fine(network)
     if not fine or not coarse:
         yield target, run(network, ops, latent, target).x
         return

@@ -13,12 +13,12 @@ from ..field.latent import Latent, Latents
 from ..field.noise import NOISE_MEAN, NOISE_STD
 from ..model.network import Network
 from . import devices
-from .base import Program
+from .base import Program, is_out_of_memory
 from .run import run_in_pieces
 from .torch_ops import BakingOps
 
 _CPU_PIECE = 512
-_HALF_STRIDE = 4  # the coarsest level that may run in half precision
+_HALF_STRIDE = 2  # the coarsest level in half precision. From 4, steep normals stray by 5 in 255
 _LIVE_COPIES = 8  # of the largest layer: its input, output, gate, latent and cuDNN's workspace
 
 
@@ -35,7 +35,7 @@ class TorchDecoder:
     """`half` runs the fine layers, where nearly all the work is, in float16. It is on for CUDA.
 
     The coarse layers stay in float32, since later ones magnify their errors, and so do those that
-    make maps, so that 16-bit heights have no steps.
+    read or make maps, so that 16-bit heights have no steps.
     """
 
     def __init__(self, program: Program, device: torch.device, half: bool | None = None) -> None:
@@ -47,11 +47,14 @@ class TorchDecoder:
             chunk_for_memory(self._network, torch.cuda.mem_get_info(device)[0]) if self._cuda else 1024
         )
         layers, placed = self._network.layers, {}
-        for layer, following, stride in zip(layers, (*layers[1:], None), self._network.strides, strict=True):
+        for index, (layer, stride) in enumerate(zip(layers, self._network.strides, strict=True)):
             if not (name := layer.name):
                 continue
-            makes_maps = layer.op in ("read", "emit") or following is None or following.op == "shuffle"
-            dtype = torch.float16 if half and stride <= _HALF_STRIDE and not makes_maps else torch.float32
+            after = [following.op for following in layers[index + 1 : index + 2]]
+            near_maps = (
+                "emit" in (layer.op, layers[index - 1].op) or layer.op == "read" or after in ([], ["shuffle"])
+            )
+            dtype = torch.float16 if half and stride <= _HALF_STRIDE and not near_maps else torch.float32
             weight, bias = (
                 torch.tensor(program.weights[f"{name}.{part}"]).to(device, dtype)
                 for part in ("weight", "bias")
@@ -64,7 +67,7 @@ class TorchDecoder:
         try:
             return self._download(self.decode(field, window))
         except RuntimeError as error:
-            if not devices.is_out_of_memory(error):
+            if not is_out_of_memory(error):
                 raise
         devices.release(self.device)
         raise MemoryError

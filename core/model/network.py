@@ -94,14 +94,21 @@ class Network:
         """The cells that the first of `layers` reads for the last to give `target`: its halo."""
         return self.layers[layers[0]].source(self.windows(target, layers)[0])
 
+    def latent_channels(self, index: int) -> int:
+        """How many channels of the field the layer at `index` reads."""
+        layer = self.layers[index]
+        grain = layer.noise + self.codes
+        inject = grain + 2 * self.waves + PIECE_CHANNELS * layer.pieces + layer.tiles
+        return {"inject": inject, "grain": grain, "base": self.picture}.get(layer.op, 0)
+
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         """Weights are [outputs, inputs, kernel, kernel]."""
         shapes: dict[str, tuple[int, ...]] = {}
-        for layer, before, after in zip(self.layers, (0, *self.widths), self.widths, strict=False):
+        for index, (layer, before, after) in enumerate(
+            zip(self.layers, (0, *self.widths), self.widths, strict=False)
+        ):
             if layer.op in ("inject", "grain", "conv", "gate", "read", "emit"):
-                grain = layer.noise + self.codes
-                inject = grain + 2 * self.waves + PIECE_CHANNELS * layer.pieces + layer.tiles
-                inputs = {"inject": inject, "grain": grain, "read": self.picture}.get(layer.op, before)
+                inputs = self.picture if layer.op == "read" else self.latent_channels(index) or before
                 outputs = self.picture if layer.op == "emit" else after
                 shapes[f"{layer.name}.weight"] = (outputs, inputs, layer.kernel, layer.kernel)
                 shapes[f"{layer.name}.bias"] = (outputs,)

@@ -11,6 +11,8 @@ from ..base.errors import TexganError
 from ..base.files import check_writable
 from ..base.progress import Notify
 from ..decoder import devices
+from ..decoder.base import is_out_of_memory
+from ..decoder.choose import working_device
 from ..exemplar.archives import unpacked
 from ..field.blend import Blend
 from ..material.texture import Texture
@@ -39,14 +41,14 @@ def run(job: TrainJob, watcher: Watcher) -> None:
         written.append(preview)
         watcher.saved(preview)
 
-    with team.joined(devices.pick(job.device)) as device:
+    with team.joined(working_device(job.device, watcher.notify)) as device:
         seen = Watcher(should_stop=watcher.should_stop) if team.rank() else replace(watcher, saved=saved)
         attempts = [(device, sizes) for sizes in sizes_to_try(device)]
         for place, sizes in dict.fromkeys([*attempts, (torch.device("cpu"), SMALLEST)]):
             try:
                 return _run(job, seen, place, sizes, began, resume=job.resume or bool(written))
             except (RuntimeError, MemoryError) as error:
-                if team.size() > 1 or not devices.is_out_of_memory(error):
+                if team.size() > 1 or not is_out_of_memory(error):
                     raise
             devices.release(place)
             watcher.notify(f"Out of memory on {place} with {sizes.batch} crops of {sizes.crop} pixels.")

@@ -15,7 +15,7 @@ def fitted_to(model: Model, subject: Subject) -> Subject:
     """`subject` with the model's maps alone."""
     info, remedy = model.info, "Give the exemplars that it was learnt from."
     if missing := [name for name in info.maps if name not in subject.maps]:
-        raise TexganError(f"{model.name!r} has a {missing[0]} map, and the exemplar has none. {remedy}")
+        raise TexganError(f"{model.name!r} has the map {missing[0]!r}, which the exemplar lacks. {remedy}")
     if len(subject.looks) != max(1, len(info.looks)):
         names = ", ".join(look.name for look in info.looks)
         raise TexganError(f"{model.name!r} has the looks {names}. {remedy[:-1]}, in that order.")

@@ -1,0 +1,1 @@
+"""The network as ONNX: for onnxruntime as a back end, and for other people's runtimes."""
