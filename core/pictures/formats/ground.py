@@ -26,7 +26,7 @@ _UNITS = {
 def gdal_errors() -> tuple[type[Exception], ...]:
     """rasterio wraps only some of GDAL's errors in its own."""
     own, bare = (require(f"rasterio.{part}", "Reading a map") for part in ("errors", "_err"))
-    return own.RasterioError, bare.CPLE_BaseError
+    return own.RasterioError, own.CRSError, bare.CPLE_BaseError
 
 
 def metres_in(unit: str | None) -> float | None:
@@ -84,7 +84,7 @@ def _measured(dataset: Any) -> Pixel | None:
         )
         space = crs.CRS.from_dict({"proj": "geocent"} | {key: terms[key] for key in _FIGURE if key in terms})
         north, south, west, east = zip(*warp.transform(flat, space, xs, ys, [0] * 4), strict=True)
-    except (*gdal_errors(), ValueError):  # the map lies outside its own projection
+    except gdal_errors():  # the map lies outside its own projection
         return None
     down, across = math.dist(north, south), math.dist(west, east)
     return (down, across) if 0 < down * across < math.inf else None
