@@ -14,6 +14,8 @@ from .jobs.terrain import TerrainJob
 from .material.texture import Texture
 from .model.library import list_models, load_model
 from .model.model import Model
+from .scan.job import ScanJob
+from .scan.make import make_scan
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 
@@ -25,6 +27,7 @@ __all__ = [
     "Blend",
     "Maps",
     "Model",
+    "ScanJob",
     "Stroke",
     "Terrain",
     "TerrainJob",
@@ -34,4 +37,5 @@ __all__ = [
     "bake",
     "list_models",
     "load_model",
+    "make_scan",
 ]

@@ -1,20 +1,38 @@
 """Whole-picture filters on float [height, width, channels]."""
 
 import numpy as np
-from PIL import Image
 
 from ..base.arrays import Array
+from ..base.grids import enlarged
+
+LANCZOS, BOX = 1, 4  # as Pillow numbers them
+_LOBES = 3
 
 
-def resize(
-    picture: Array, height: int, width: int, kind: Image.Resampling = Image.Resampling.LANCZOS
-) -> Array:
+def resize(picture: Array, height: int, width: int, kind: int = LANCZOS) -> Array:
+    """With Pillow where there is one, since it is several times as fast."""
     if picture.shape[:2] == (height, width):
         return picture
-    planes = (
-        Image.fromarray(np.ascontiguousarray(plane, np.float32)) for plane in picture.transpose(2, 0, 1)
-    )
-    return np.stack([np.asarray(plane.resize((width, height), kind)) for plane in planes], 2)
+    planes = (np.ascontiguousarray(plane, np.float32) for plane in picture.transpose(2, 0, 1))
+    try:
+        from PIL import Image
+    except ImportError:  # Blender's Python
+        return np.stack(
+            [_resized_rows(_resized_rows(p, height, kind).T.copy(), width, kind).T for p in planes], 2
+        )
+    return np.stack([np.asarray(Image.fromarray(plane).resize((width, height), kind)) for plane in planes], 2)
+
+
+def _resized_rows(plane: Array, count: int, kind: int) -> Array:
+    ratio = len(plane) / count
+    scale, result = max(ratio, 1), np.empty((count, plane.shape[1]), np.float32)
+    reach = scale * (0.5 if kind == BOX else _LOBES)
+    for row, centre in enumerate((np.arange(count) + 0.5) * ratio):
+        start, stop = max(0, int(centre - reach + 0.5)), min(len(plane), int(centre + reach + 0.5))
+        distance = (np.arange(start, stop) + 0.5 - centre) / scale
+        weights = np.ones(stop - start) if kind == BOX else np.sinc(distance) * np.sinc(distance / _LOBES)
+        np.einsum("i,ix->x", (weights / weights.sum()).astype(np.float32), plane[start:stop], out=result[row])
+    return result
 
 
 def frequencies(shape: tuple[int, ...]) -> tuple[Array, Array]:
@@ -35,7 +53,8 @@ def blur(picture: Array, sigma: float, wrap: bool) -> Array:
 def is_tileable(picture: Array) -> bool:
     """Whether the step across each edge is like the steps inside."""
     for axis in (0, 1):
-        steps = np.abs(picture - np.roll(picture, 1, axis)).mean((1 - axis, 2))
+        lines = picture.swapaxes(0, axis)[:, :: 1 + 2 * (picture.shape[1 - axis] // 1100)].copy()
+        steps = np.abs(lines - np.roll(lines, 1, 0)).mean((1, 2))
         if steps[0] > 1.15 * np.percentile(steps[1:], 99):
             return False
     return True
@@ -49,5 +68,5 @@ def fill_holes(picture: Array, known: Array) -> Array:
     weighted = np.pad(np.dstack([np.where(known[..., None], picture, 0), known]), padding)
     sums = weighted[::2, ::2] + weighted[::2, 1::2] + weighted[1::2, ::2] + weighted[1::2, 1::2]
     coarse = fill_holes(sums[..., :-1] / np.maximum(sums[..., -1:], 1), sums[..., -1] > 0)
-    smooth = resize(coarse, len(known), known.shape[1], Image.Resampling.BILINEAR)
+    smooth = enlarged(coarse.transpose(2, 0, 1), *known.shape).transpose(1, 2, 0)
     return np.where(known[..., None], picture, smooth)

@@ -1,20 +1,22 @@
 """A material: a pure function of model, seed and window on an endless plane."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..adjust.adjustments import Adjustments
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError
 from ..base.plane import Window
 from ..base.progress import Notify, ignore
-from ..decoder.base import program_for
+from ..decoder.base import Program, program_for
 from ..decoder.choose import Backend
 from ..field.blend import Blend
 from ..field.field import Field
 from ..field.variants import check_variants
 from ..maps.finish import finish
 from ..model.model import Model
-from ..surface.surface import Surface, Wrap, check_options, select_maps
+from ..pieces.paint import paint
+from ..pieces.quilt import Quilt
+from ..surface.surface import Surface, Wrap, check_choices, check_options, select_maps
 
 
 class Texture(Surface):
@@ -52,13 +54,37 @@ class Texture(Surface):
             )
         model.check_detail(detail)
         self.map_names = select_maps(model, model.info.maps, maps)
-        program = program_for(model, self.map_names, detail)
-        super().__init__(program, size, program.network.stride, wrap, backend, device, chunk, notify)
-        ground = (self._extent[0] // detail, self._extent[1] // detail)
-        self._field = Field(model, seed, ground, self._wraps, blend or Blend(), variants, detail)
+        self._quilt: Quilt | None = None
+        if model.info.scan:  # no network runs, so every back end and device comes to NumPy
+            check_choices(wrap, backend)
+            super().__init__(Program(model.info.network, {}, 0), size, 1, wrap, "numpy", "cpu", chunk, notify)
+            self._lay_scan(model, seed, blend or Blend(), variants)
+        else:
+            program = program_for(model, self.map_names, detail)
+            super().__init__(program, size, program.network.stride, wrap, backend, device, chunk, notify)
+            ground = (self._extent[0] // detail, self._extent[1] // detail)
+            self._field = Field(model, seed, ground, self._wraps, blend or Blend(), variants, detail)
         self._adjust = adjust = adjust or Adjustments()
         self.metres_per_pixel = adjust.scale * model.info.metres / (model.info.exemplar_size * detail)
         self.relief_pixels = adjust.depth * model.info.relief * detail  # the height map's range
+
+    def _lay_scan(self, model: Model, seed: int, blend: Blend, variants: int) -> None:
+        if blend != Blend():
+            raise TexganError(
+                f"The model {model.name!r} is a scan, so it has no looks to choose or arrange. "
+                "Use a model of several, such as ground_mix."
+            )
+        (rows, columns), (down, across) = self._extent, self._wraps
+        period = (rows if down else None, columns if across else None)
+        self._quilt = Quilt(model, seed, period, variants, self.map_names)
+        step, made = self._quilt.bank.scan.step, self._quilt.period
+        self._stretch_from(step * made[0] if made[0] else rows, step * made[1] if made[1] else columns)
+
+    def _begin(self, source: Window) -> Callable[[], Array]:
+        if self._quilt is None:
+            return super()._begin(source)
+        values = paint(self._quilt, self.map_names, source)
+        return lambda: values
 
     def _finish(self, values: Array, chunk: Window, maps: Maps) -> None:
         finish(values, maps)

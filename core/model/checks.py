@@ -2,7 +2,7 @@
 
 from ..base.plane import Window
 from ..maps.kinds import KINDS, channel_count
-from .model import DETAILS, ModelInfo, Tiles
+from .model import DETAILS, ModelInfo, Scan, Tiles
 from .network import Layer, Network
 
 MAX_FILE_BYTES = 256 << 20
@@ -17,14 +17,77 @@ MIN_TILES, MAX_TILES = 1024, 131_072
 MAX_CLUSTERS = 64
 MAX_FLOPS_PER_PIXEL = 4e6  # SGAN6 has 0.2 million
 MAX_VALUES_PER_PIXEL = 128  # in any one layer's output; the papers' networks have 16
+MIN_SCAN_SIDE, MAX_SCAN_SIDE = 64, 4096
+MAX_PLAN_SIDE = 2048
+MAX_LANDMARKS, MAX_COVER = 64, 96
+LAYOUT_SCALES = (1 / 4, 16)
 _PLAIN = ("inject", "conv", "gate", "norm", "up", "shuffle")
 
 
 def check_info(info: ModelInfo) -> None:
     """Raises ValueError with the reason."""
+    _expect(set(info.maps) <= set(KINDS) and len(set(info.maps)) == len(info.maps), "it lists unknown maps")
+    _expect(info.exemplar_size > 0 and info.relief >= 0 and info.metres >= 0, "its scale is absurd")
+    _expect(bool(info.scan) == (info.method == "scan"), "its method does not match its contents")
+    if info.scan:
+        _check_scan(info, info.scan)
+    else:
+        _check_generator(info)
+
+
+def _check_scan(info: ModelInfo, scan: Scan) -> None:
+    _expect(
+        info.network == Network(())
+        and not (info.harmonics or info.courses or info.looks or info.tiles or info.stages),
+        "it is both a scan and a generator",
+    )
+    _expect(
+        "color" in info.maps
+        and 1 <= scan.step <= 8
+        and all(MIN_SCAN_SIDE <= side <= MAX_SCAN_SIDE and side % scan.step == 0 for side in scan.shape)
+        and all(32 <= side <= MAX_PLAN_SIDE for side in scan.plan_shape),
+        "its picture's size is absurd",
+    )
+    _expect(
+        all(
+            max(8, side // 64) <= pitch <= side // 3 and 4 <= lap <= pitch * 7 // 8
+            for side, pitch, lap in zip(scan.plan_shape, scan.pitch, scan.lap, strict=True)
+        )
+        and not (scan.turns and (scan.pattern or scan.layout or scan.pitch[0] != scan.pitch[1])),
+        "its pieces are absurd",
+    )
+    _expect(
+        len(scan.landmarks) <= MAX_LANDMARKS
+        and all(
+            0 < mark.radius <= (MAX_COVER if mark.cover else MAX_PLAN_SIDE)
+            and all(abs(place) <= MAX_PLAN_SIDE for place in (mark.y, mark.x, *(mark.cover or ())))
+            for mark in scan.landmarks
+        ),
+        "its landmarks are absurd",
+    )
+    if pattern := scan.pattern:
+        _expect(
+            all(1 <= cells <= MAX_PLAN_SIDE for cells in pattern.cells)
+            and all(abs(part) <= 0.5 for wave in pattern.basis for part in wave),
+            "its pattern is absurd",
+        )
+    if layout := scan.layout:
+        inputs = channel_count(name for name in layout.info.maps if name in ("color", "height")) + 1
+        _expect(
+            layout.info.method in ("sgan", "psgan")
+            and "color" in layout.info.maps
+            and LAYOUT_SCALES[0] <= layout.scale <= LAYOUT_SCALES[1]
+            and [len(row) for row in layout.features] == [inputs] * 3
+            and all(abs(weight) < 1e6 for row in layout.features for weight in row)
+            and not any(layer.name.startswith("scan") for layer in layout.info.network.layers),
+            "its layout is absurd",
+        )
+        check_info(layout.info)
+
+
+def _check_generator(info: ModelInfo) -> None:
     network = info.network
     _check_network(network)
-    _expect(set(info.maps) <= set(KINDS) and len(set(info.maps)) == len(info.maps), "it lists unknown maps")
     _expect(network.widths[-1] == channel_count(info.maps), "its maps do not match its network")
     _expect(len(info.harmonics) == network.waves, "its waves do not match its network")
     _expect(all(abs(n) <= 1024 for pair in info.harmonics for n in pair), "its waves are absurd")
@@ -44,7 +107,6 @@ def check_info(info: ModelInfo) -> None:
     _expect(
         bool(courses) == any(layer.pieces for layer in network.layers), "its courses do not match its network"
     )
-    _expect(info.exemplar_size > 0 and info.relief >= 0 and info.metres >= 0, "its scale is absurd")
     _expect(
         bool(info.tiles) == (info.method == "tilegan") == bool(network.picture),
         "its method does not match its network",

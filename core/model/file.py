@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from .checks import MAX_FILE_BYTES, check_info
 from .model import Model, ModelInfo, weight_shapes
+from .scan import pack_scan, unpack_scan
 from .tensors import read_metadata, read_tensors, write_tensors
 
 SUFFIX = ".safetensors"
@@ -63,14 +65,21 @@ def read_model(path: Path) -> Model:
                 or (weights[name].dtype == np.uint8) != (name in _BYTES)
             ):
                 raise ValueError(f"its array {name!r} does not fit its description")
+        weights |= unpack_scan(info, weights)
     return Model(path.stem, info, weights)
 
 
-def write_model(path: Path, model: Model) -> None:
+def as_stored(weight: Array) -> Array:
     """Large arrays are stored as halves, which changes no pixel by as much as the eye can see."""
-    tensors = {
-        name: array if name in _BYTES else array.astype(np.float16 if array.size > 4096 else np.float32)
+    return weight.astype(np.float16 if weight.size > 4096 else np.float32)
+
+
+def write_model(path: Path, model: Model) -> None:
+    packed = pack_scan(model.info, model.weights)
+    tensors = packed | {
+        name: array if name in _BYTES else as_stored(array)
         for name, array in model.weights.items()
+        if name not in packed
     }
     info = json.dumps(to_record(model.info), separators=(",", ":"))
     write_tensors(path, tensors, {"format": _FORMAT, "version": str(VERSION), "info": info})

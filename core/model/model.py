@@ -7,17 +7,19 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import TexganError
+from ..maps.kinds import KINDS
 from .network import Layer, Network
 
 DETAILS = (1, 2, 4)  # the levels that a model can have
 
-Method = Literal["sgan", "psgan", "tilegan"]
+Method = Literal["sgan", "psgan", "tilegan", "scan"]
 Climate = Literal["alpine", "desert", "volcanic"]
 
 TILE_CELLS = 4  # a side of a latent tile as it is placed; it is made twice as large, and cropped
 TILE_SPOTS = 4  # a side of a tile's descriptor, which shows the uncropped tile
 TILE_TRAITS = 4  # principal components of the latent that a descriptor holds
 THUMBNAIL = 64
+HEIGHT_LEVELS = 4095  # of a scan's height map; its other maps have 255
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,59 @@ class Tiles:
 
 
 @dataclass(frozen=True)
+class Pattern:
+    """What repeats in a scan. The array "scan.pattern" holds the plan's features over one repeat."""
+
+    cells: tuple[int, int]  # of that table; stripes have a single row or column, with a cell for each pixel
+    basis: tuple[
+        tuple[float, float], tuple[float, float]
+    ]  # a wave for each of its axes: (y, x) cycles a pixel
+    exact: bool = True  # whether pieces must meet its lines to the pixel; laid stones wander
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """What the eye would know again in a scan. It is shown at most once in the picture's width."""
+
+    y: int
+    x: int
+    radius: int
+    cover: tuple[int, int] | None = None  # how far off lies what can hide it; without, pieces avoid it
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The generator that guides a scan. Its weights are in the scan's file."""
+
+    info: "ModelInfo"
+    scale: float  # the plan's pixels for each of the generator's
+    features: tuple[tuple[float, ...], ...]  # the plan's three, from its colour, its height if any, and 1
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A picture that is laid in pieces. The arrays "scan.<map>" hold it, and "scan.plan" a small copy.
+
+    Pieces are chosen and cut on the plan. Its planes are three features, how high a pixel stands among
+    its neighbours, and whether it is masked. Every length but the picture's own counts the plan's pixels.
+    """
+
+    shape: tuple[int, int]  # the picture's height and width
+    step: int  # its pixels for each of the plan's
+    tileable: bool
+    pitch: tuple[int, int]  # from one piece to the next, down and across
+    lap: tuple[int, int]  # how far they overlap
+    turns: bool = False  # whether pieces may be flipped and turned
+    landmarks: tuple[Landmark, ...] = ()
+    pattern: Pattern | None = None
+    layout: Layout | None = None
+
+    @property
+    def plan_shape(self) -> tuple[int, int]:
+        return self.shape[0] // self.step, self.shape[1] // self.step
+
+
+@dataclass(frozen=True)
 class ModelInfo:
     """Everything in a model file but its weights."""
 
@@ -79,6 +134,7 @@ class ModelInfo:
     steps: int = 0
     tiles: Tiles | None = None
     stages: tuple[tuple[Layer, ...], ...] = ()  # each doubles the resolution of what comes before it
+    scan: Scan | None = None  # then the network has no layers
 
     @property
     def details(self) -> tuple[int, ...]:
@@ -100,13 +156,18 @@ class ModelInfo:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A generator. Get one from `load_model`, and give it to `Texture`."""
+    """A generator or a scan. Get one from `load_model`, and give it to `Texture`."""
 
     name: str
     info: ModelInfo
     weights: dict[str, Array] = field(repr=False)
 
     def check_detail(self, detail: int) -> None:
+        if detail != 1 and self.info.scan:
+            raise TexganError(
+                f"The model {self.name!r} is a scan, which has its picture's full resolution and no more. "
+                "Leave the detail at 1."
+            )
         if detail not in self.info.details:
             raise TexganError(
                 f"The model {self.name!r} has no detail {detail}. "
@@ -129,7 +190,9 @@ LATTICE_HIDDEN = 60
 
 
 def weight_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
-    """Every array that a model needs in order to run."""
+    """Every array that a model needs in order to run, besides a scan's pixels."""
+    if info.scan:
+        return weight_shapes(info.scan.layout.info) if info.scan.layout else {}
     network = info.network_at(info.detail)
     shapes = network.weight_shapes()
     if network.waves:
@@ -147,3 +210,14 @@ def weight_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
             "bank.thumbnails": (tiles.clusters, THUMBNAIL, THUMBNAIL, 3),
         }
     return shapes
+
+
+def scan_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
+    """A scan's arrays, which are of whole numbers. None for a generator."""
+    if not (scan := info.scan):
+        return {}
+    shapes: dict[str, tuple[int, ...]] = {
+        f"scan.{name}": (KINDS[name].channels, *scan.shape) for name in info.maps
+    }
+    shapes["scan.plan"] = (5, *scan.plan_shape)
+    return shapes | ({"scan.pattern": (3, *scan.pattern.cells)} if scan.pattern else {})

@@ -39,6 +39,12 @@ def check_options(size: tuple[int, int], seed: int, chunk: int | None) -> None:
         raise TexganError(f"The chunk size {chunk} is out of range. Give {MIN_CHUNK} to {MAX_CHUNK} pixels.")
 
 
+def check_choices(wrap: Wrap, backend: Backend) -> None:
+    for kind, value, choices in (("wrap", wrap, get_args(Wrap)), ("back end", backend, get_args(Backend))):
+        if value not in choices:
+            raise unknown(kind, value, choices)
+
+
 def select_maps(model: Model, offered: Sequence[str], wanted: Sequence[str]) -> tuple[str, ...]:
     """`wanted` in the order of `offered`; all of those if none is named."""
     names = {map_name(name) for name in wanted}
@@ -68,21 +74,20 @@ class Surface(ABC):
         chunk: int | None,
         notify: Notify,
     ) -> None:
-        for kind, value, choices in (
-            ("wrap", wrap, get_args(Wrap)),
-            ("back end", backend, get_args(Backend)),
-        ):
-            if value not in choices:
-                raise unknown(kind, value, choices)
+        check_choices(wrap, backend)
         self.tile = Window(0, 0, size[1], size[0])
         self._wraps = ("y" in wrap, "x" in wrap)
         rows, columns = (
             max(1, (side + unit // 2) // unit) * unit if wrapped else side
             for side, wrapped in zip(size[::-1], self._wraps, strict=True)
         )
-        self._extent, self._ratios = (rows, columns), (rows / size[1], columns / size[0])
-        self._decoder = choose_decoder(program, backend, device, notify)
+        self._stretch_from(rows, columns)
+        self._decoder = choose_decoder(program, backend, device, notify, size[0] * size[1])
         self._program, self._notify, self._chunk = program, notify, chunk or self._decoder.chunk
+
+    def _stretch_from(self, rows: int, columns: int) -> None:
+        """Say at which size the tile is made."""
+        self._extent, self._ratios = (rows, columns), (rows / self.tile.height, columns / self.tile.width)
 
     @property
     def backend(self) -> str:
@@ -184,8 +189,12 @@ class Surface(ABC):
             Stretch(window.left, window.width, self._ratios[1]),
         )
         source = Window(down.source_start, across.source_start, down.source_count, across.source_count)
-        collect = self._decoder.start(self._field, source)
+        collect = self._begin(source)
         return lambda: across.columns(down.rows(collect()))
+
+    def _begin(self, source: Window) -> Callable[[], Array]:
+        """Start on a window of the plane as it is before any stretching."""
+        return self._decoder.start(self._field, source)
 
     def _unstretched(self, source: Window) -> Window:
         """The pixels that are resampled from any of `source`."""

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...base.errors import TexganError
 from ...base.files import safe_name
 from ...decoder.onnx_export import export_onnx
 from ...model.library import load_model
@@ -21,6 +22,11 @@ def add_to(commands: Commands) -> None:
 
 def _export(model: str, onnx: bool, out: Path, detail: int) -> int:
     loaded = load_model(model)
+    if loaded.info.scan:
+        raise TexganError(
+            f"The model {loaded.name!r} is a scan: it has pieces of a picture, and no network to export. "
+            "Bake it, or train a generator on the picture."
+        )
     path = out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx"
     export_onnx(loaded, path.expanduser(), detail)
     print(path)
