@@ -1,14 +1,15 @@
 """What a folder holds, and why some of it is not read."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..base.errors import TexganError
-from ..pictures import why_unread
+from ..pictures import picture_size, why_unread
 
 _LITTER = (".", "__MACOSX", "Thumbs.db", "desktop.ini")
+DEEPEST = 3  # folders within folders
 _MOST_NAMED = 12  # files in one line
 
 
@@ -35,6 +36,24 @@ def listing(folder: Path) -> Listing:
     return found
 
 
+def among_given(files: Sequence[Path]) -> Listing:
+    """A shell's `*` gives whatever lies beside the pictures too. A file given alone is always tried."""
+    unread = {
+        path: why for path in files if path.is_file() and (why := why_unread(path)) and not _opens(path)
+    }
+    if len(unread) == len(files):
+        return Listing([*files])
+    return Listing([path for path in files if path not in unread], left_out=unread)
+
+
+def _opens(path: Path) -> bool:
+    try:
+        picture_size(path)
+    except TexganError:
+        return False
+    return True
+
+
 def left_out_lines(left_out: Mapping[Path, str]) -> list[str]:
     """One for each reason."""
     names = defaultdict(list)
@@ -43,10 +62,8 @@ def left_out_lines(left_out: Mapping[Path, str]) -> list[str]:
     lines = []
     for why, every in names.items():
         more = f" and {len(every) - _MOST_NAMED} more" if len(every) > _MOST_NAMED else ""
-        verb = "is left out" if len(every) == 1 else "are left out, each"
-        lines.append(
-            f"{', '.join(every[:_MOST_NAMED])}{more} {verb}{':' if len(every) == 1 else ' as'} {why}."
-        )
+        verb = "is left out:" if len(every) == 1 else "are left out, each because"
+        lines.append(f"{', '.join(every[:_MOST_NAMED])}{more} {verb} {why}.")
     return lines
 
 

@@ -49,10 +49,14 @@ class Group:
 
 def by_names(paths: Sequence[Path], look: Look) -> list[Group]:
     """In the order of their first files. A file that no other goes with is a group of its own."""
-    candidates: dict[tuple[Path, str], Members] = defaultdict(dict)
-    for path in paths:
-        for reading in readings(path):
-            candidates[path.parent, reading.key].setdefault(path, reading)
+    every = {path: readings(path) for path in paths}
+    candidates = _candidates(every)
+    # "wood_rough" is the roughness of a set "wood" if there is one, and no part of a set "wood_rough".
+    sets = {place for place, members in candidates.items() if _is_plainly_a_set(members)}
+    for path, possible in every.items():
+        if certain := [r for r in possible if r.sure and (path.parent, r.key) in sets]:
+            every[path] = [max(certain, key=lambda reading: (reading.last, len(reading.key)))]
+    candidates = _candidates(every)
     free, groups = dict.fromkeys(paths), []
     for members in sorted(candidates.values(), key=_promise, reverse=True):
         if group := _as_group({path: members[path] for path in members if path in free}, look):
@@ -80,6 +84,20 @@ def by_names_and_pixels(paths: Sequence[Path]) -> list[Group]:
     for host in [group for group in groups if group.maps or "color" in group.files]:
         _take_in_unnamed(host, groups, look)
     return groups
+
+
+def _candidates(every: dict[Path, list[Reading]]) -> dict[tuple[Path, str], Members]:
+    """The files that could make each set, by its folder and key."""
+    candidates: dict[tuple[Path, str], Members] = defaultdict(dict)
+    for path, possible in every.items():
+        for reading in possible:
+            candidates[path.parent, reading.key].setdefault(path, reading)
+    return candidates
+
+
+def _is_plainly_a_set(members: Members) -> bool:
+    roles = {reading.roles[0] for reading in members.values() if reading.sure}
+    return "color" in roles and len(roles) > 1
 
 
 def _promise(members: Members) -> tuple[bool, int, int]:

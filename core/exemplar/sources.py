@@ -7,12 +7,11 @@ from pathlib import Path
 
 from ..base.errors import TexganError
 from ..pictures import HEIGHT_SUFFIXES, SUFFIXES
-from .folders import left_out_lines, listing, nothing_in
+from .folders import DEEPEST, among_given, left_out_lines, listing, nothing_in
 from .grouping import PLAIN, Group, by_names_and_pixels
 from .names import readings, says_directx
 from .roles import STAND_INS, in_words
 
-_DEEPEST = 3  # folders within folders
 _PREVIEW = re.compile(r"(^|_)(preview|thumb|thumbnail)(_|$)")
 
 LeftOut = dict[Path, str]
@@ -33,16 +32,16 @@ class Source:
 
 def find_sources(paths: Sequence[Path]) -> list[Source]:
     """Each path is a picture, one map of a set, or a folder of pictures, of maps or of such folders."""
-    left_out: LeftOut = {}
-    files = [path for path in paths if not path.is_dir()]
-    sources = _among(files, left_out, {})
+    given = among_given([path for path in paths if not path.is_dir()])
+    left_out = dict(given.left_out)
+    sources = _among(given.pictures, left_out, given.left_out)
     for folder in (path for path in paths if path.is_dir()):
         unread: LeftOut = {}
-        if not (inside := _in_folder(folder, _DEEPEST, unread)):
+        if not (inside := _in_folder(folder, DEEPEST, unread)):
             raise nothing_in(folder, unread)
         sources += inside
         left_out |= unread
-    if files and not sources:
+    if given.pictures and not sources:
         raise TexganError(" ".join(["There is no colour to learn from.", *left_out_lines(left_out)]))
     return [replace(s, notes=(*s.notes, *left_out_lines(left_out))) for s in sources[:1]] + sources[1:]
 

@@ -6,7 +6,8 @@ from ..base.arrays import Array
 from .raster import sample
 
 CLEAR, OPAQUE = 0.02, 0.98
-BLACK = 3.5 / 255  # JPEG leaves a frame this far from its colour
+BLACK = 3.5 / 255  # JPEG leaves a frame this far from its colour,
+_RINGING, _JPEG_BLOCK = 0.08, 16  # and this far within so many pixels of the picture
 
 _NINES = {-999, -9999, -99999, -999999, -9999999}
 _TOPS = {9999, 99999, 32767, 65535, 2**31 - 1, 2**32 - 1}
@@ -73,5 +74,8 @@ def frame_of(shades: Array, is_map: bool) -> Array | None:
     if not 0.005 < frame.mean() < 0.95 or (middle.any() and not is_map):
         return None
     # A shadow or a night sky fades into its black, and has more of it inside.
+    lossy = distance[frame].any()
+    frame |= grown(frame, _JPEG_BLOCK) & (distance < _RINGING) if lossy else False
     rim = distance[grown(frame, _SMEAR) & ~frame]
-    return frame if blank[~frame].mean() < 0.02 and np.median(rim) > 5 * BLACK else None
+    sharp = rim.size and np.median(rim) > (2 * _RINGING if lossy else 5 * BLACK)
+    return frame if sharp and blank[~frame].mean() < 0.02 else None

@@ -53,9 +53,9 @@ def read_sketch(path: Path, *, in_grey: bool, notify: Notify = ignore) -> tuple[
 
 def _stretched(relief: Raster, path: Path, notify: Notify) -> Array | None:
     """From the lowest point to the highest, with voids as low. None for strokes on a transparent ground."""
-    # Anyone can paint unsigned numbers, and then 0 and 65535 are meant.
-    surveyed = relief.pixel is not None or relief.values.dtype.kind == "i"
-    known, notes = known_of(relief, path, guess=relief.deep and (surveyed or relief.values.min() < 0))
+    # In a painted guide, 0 and 65535 are meant.
+    surveyed = relief.pixel is not None or bool((relief.values < 0).any())
+    known, notes = known_of(relief, path, guess=relief.deep and surveyed)
     heights = relief.values[known, 0].astype(np.float32)
     low, span = (heights.min(), np.ptp(heights)) if heights.size else (0, 0)
     if relief.alpha is not None and relief.alpha.min() < OPAQUE and relief.alpha.max() > CLEAR:

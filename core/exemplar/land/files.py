@@ -12,7 +12,7 @@ from ...base.progress import Notify
 from ...pictures import SIDECARS, read_heights, read_photo
 from ..cutout import widened
 from ..filters import fill_holes
-from ..folders import left_out_lines, listing, nothing_in
+from ..folders import DEEPEST, among_given, left_out_lines, listing, nothing_in
 from ..grouping import PLAIN, by_names_and_pixels
 from ..names import role_of
 from .sheet import LEAST_SIDE, Sheet, is_enough
@@ -21,12 +21,12 @@ from .sheet import LEAST_SIDE, Sheet, is_enough
 def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
     """In their order, each with its role if its name has one. A terrain's normals and masks are left out."""
     files: list[Path] = []
-    left_out: dict[Path, str] = {}
+    left_out = among_given([path for path in paths if not path.is_dir()]).left_out
     for path in paths:
         if not path.is_dir():
-            files.append(path)
+            files += [] if path in left_out else [path]
             continue
-        pictures, unread = _in_folder(path)
+        pictures, unread = _in_folder(path, DEEPEST)
         if not pictures:
             raise nothing_in(path, unread)
         files += pictures
@@ -50,7 +50,7 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
     return {path: roles[path] for path in files if path in roles}
 
 
-def _in_folder(folder: Path) -> tuple[list[Path], dict[Path, str]]:
+def _in_folder(folder: Path, depth: int) -> tuple[list[Path], dict[Path, str]]:
     """A folder with only folders stands for those, as a zip's often does."""
     listed = listing(folder)
     stems = tuple(path.stem for path in listed.pictures)
@@ -60,7 +60,10 @@ def _in_folder(folder: Path) -> tuple[list[Path], dict[Path, str]]:
         ):
             listed.left_out[path] = "it only describes a map beside it"
     for inner in listed.folders:
-        pictures, left_out = ([], {inner: "it is a folder beside the maps"}) if stems else _in_folder(inner)
+        if stems or not depth:
+            listed.left_out[inner] = "it is a folder beside the maps"
+            continue
+        pictures, left_out = _in_folder(inner, depth - 1)
         listed.pictures += pictures
         listed.left_out |= left_out
     return listed.pictures, listed.left_out

@@ -13,7 +13,7 @@ from . import exr, gdal, hgt, npy, pillow, raw, tiff
 from .own import with_record
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".tga", ".bmp", ".exr", ".dds", ".avif"}
-SUFFIXES |= pillow.HEIF_SUFFIXES
+SUFFIXES |= {".jfif", *pillow.HEIF_SUFFIXES}
 HEIGHT_SUFFIXES = SUFFIXES | {".hgt", *gdal.DRIVERS, *raw.SAMPLES}
 SIDECARS = {".json", *gdal.SIDECARS}
 """Files that say more about the one beside them."""

@@ -82,7 +82,10 @@ def _measured(dataset: Any) -> Pixel | None:
         flat = crs.CRS.from_dict(
             {key: value for key, value in terms.items() if not key.startswith(("v", "geoid"))}
         )
-        space = crs.CRS.from_dict({"proj": "geocent"} | {key: terms[key] for key in _FIGURE if key in terms})
+        figure = {key: terms[key] for key in _FIGURE if key in terms}
+        if terms.get("nadgrids") == "@null":  # Web Mercator's sphere only stands in for the Earth
+            flat, figure = dataset.crs, {"datum": "WGS84"}
+        space = crs.CRS.from_dict({"proj": "geocent"} | figure)
         north, south, west, east = zip(*warp.transform(flat, space, xs, ys, [0] * 4), strict=True)
     except gdal_errors():  # the map lies outside its own projection
         return None

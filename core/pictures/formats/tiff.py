@@ -44,4 +44,4 @@ def _is_laid_out_plainly(tags: dict[int, Any], order: bytes) -> bool:
         return False
     if form == _UNSIGNED:
         return bits[0] == 16
-    return order == b"II" and (form, bits) in ((2, (16,)), (3, (32,)))  # int16 and float32
+    return order == b"II" and (form, bits) in ((2, (16,)), (2, (32,)), (3, (32,)))  # int16, int32, float32
