@@ -6,6 +6,7 @@ cross joints at random. These channels say where each piece ends, and give it nu
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,30 @@ from ..model.network import PIECE_CHANNELS
 from .noise import NOISE_MEAN, NOISE_STD, noise_bytes
 
 TRAITS = PIECE_CHANNELS - 4
-_STREAM = 4000
+STREAM = 4000
+NO_JOINT = 100  # course widths away, where there are none
+SHIFT_STEPS = 640  # a course's own shift is a byte over this, in pieces
 _BLOCK = 32
 
 Pieces = Callable[[int, Array], tuple[Array, Array, Array]]
 """(course, positions along it) -> the distance back to a joint, on to the next, and [.., TRAITS]."""
+
+
+def joint_channels(back: Any, ahead: Any, nearest: Any, width: float, exp: Callable[[Any], Any]) -> list[Any]:
+    """From distances to the joints: a thin line, a soft band, which side a joint is on, and a ramp."""
+    near = nearest / width
+    return [
+        4 * exp(-(near / 0.12) * (near / 0.12)),
+        3 * exp(-near / 0.3) - 0.5,
+        2 * (exp(-2 * back / width) - exp(-2 * ahead / width)),
+        (back - ahead) / (back + ahead),
+    ]
+
+
+def fitted_length(courses: Courses, period: int | None) -> tuple[float, int | None]:
+    """The pieces' length, such that a whole number of them fill `period`, and that number."""
+    per_tile = max(1, round(period / courses.length)) if period and courses.length else None
+    return period / per_tile if period and per_tile else courses.length, per_tile
 
 
 def piece_channels(courses: Courses, cycles: Array, along: Array, pieces: Pieces) -> Array:
@@ -38,11 +58,7 @@ def piece_channels(courses: Courses, cycles: Array, along: Array, pieces: Pieces
     lines = np.empty((len(present), len(along), PIECE_CHANNELS), np.float32)
     for line, course in zip(lines, present, strict=True):
         back, ahead, line[:, 4:] = pieces(int(course), along)
-        nearest = np.minimum(back, ahead) / courses.width
-        line[:, 0] = 4 * np.exp(-((nearest / 0.12) ** 2))
-        line[:, 1] = 3 * np.exp(-nearest / 0.3) - 0.5
-        line[:, 2] = 2 * (np.exp(-2 * back / courses.width) - np.exp(-2 * ahead / courses.width))
-        line[:, 3] = (back - ahead) / (back + ahead)
+        line[:, :4] = np.stack(joint_channels(back, ahead, np.minimum(back, ahead), courses.width, np.exp), 1)
     return lines[which].swapaxes(0, courses.axis)
 
 
@@ -50,15 +66,14 @@ def piece_channels(courses: Courses, cycles: Array, along: Array, pieces: Pieces
 def _block(seed: int, stream: int, course: int, block: int, wrap: Period) -> Array:
     """Eight bytes for each of some pieces. Every layer and chunk along a course asks for the same."""
     cells = Window(course, block * _BLOCK, 1, _BLOCK)
-    return noise_bytes(seed, _STREAM + stream, 8, cells, wrap)[0].astype(np.float64)
+    return noise_bytes(seed, STREAM + stream, 8, cells, wrap)[0].astype(np.float64)
 
 
 def hashed_pieces(
     courses: Courses, seed: int, count: int | None, period: int | None, variant: int = 0
 ) -> Pieces:
     """Pieces as a function of the seed. The plane repeats after `count` courses, and `period` pixels."""
-    per_tile = max(1, round(period / courses.length)) if period and courses.length else None
-    length = period / per_tile if period and per_tile else courses.length
+    length, per_tile = fitted_length(courses, period)
 
     def numbers(stream: int, course: int, first: int, many: int, wrap: Period) -> Array:
         blocks = range(first // _BLOCK, (first + many - 1) // _BLOCK + 1)
@@ -68,10 +83,10 @@ def hashed_pieces(
     def pieces(course: int, along: Array) -> tuple[Array, Array, Array]:
         own = numbers(0, course, 0, 1, (count, None))
         if not length:
-            far = np.full(len(along), 100 * courses.width)
+            far = np.full(len(along), NO_JOINT * courses.width)
             return far, far, (own[:, :TRAITS] - NOISE_MEAN) / NOISE_STD
         # Every other course is moved by about half a piece, so that joints seldom line up.
-        position = along / length + (course % (count or 2) % 2) / 2 + own[0, -1] / 640
+        position = along / length + (course % (count or 2) % 2) / 2 + own[0, -1] / SHIFT_STEPS
         first = int(np.floor(position.min())) - 1
         drawn = numbers(1, course, first, int(np.floor(position.max())) + 3 - first, (count, per_tile))
         joints = first + np.arange(len(drawn)) + courses.jitter * (drawn[:, -1] / 255 - 0.5)

@@ -5,6 +5,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..base.plane import Period, Window
+from ..base.progress import Notify, ignore
 from ..model.model import Model
 from ..pictures import read_mask
 from .blend import Blend
@@ -16,7 +17,8 @@ from .noise import noise_at, uniform
 from .variants import Variants
 from .waves import phasors, snap, strength
 
-_PHASE_STREAM = 1000  # the streams below it are the layers' noise
+PHASE_STREAM = 1000  # the streams below it are the layers' noise
+PHASE_PIXELS = 4096  # the range of a pattern's random offset
 _VARIANT_ROWS = 1 << 32  # between the variants' parts of the noise plane
 _RANDOM_PATCHES = 16  # different draws in a quilt of random looks
 
@@ -36,11 +38,12 @@ class Field:
         blend: Blend,
         variants: int = 1,
         detail: int = 1,
+        notify: Notify = ignore,
     ) -> None:
-        self._model, self._seed = model, seed
+        self._model, self._seed, self._notify = model, seed, notify
         self._network, self._detail = model.info.network_at(detail), detail
         self._period: Period = (size[0] if wraps[0] else None, size[1] if wraps[1] else None)
-        self._origin = uniform(seed, _PHASE_STREAM, 2) * 4096  # the random phase of equation 2
+        self._origin = uniform(seed, PHASE_STREAM, 2) * PHASE_PIXELS  # the random phase of equation 2
         self._variants = (
             Variants(variants, (size[0] * detail, size[1] * detail), self._network) if variants > 1 else None
         )
@@ -60,7 +63,7 @@ class Field:
         """Lay the looks out. Returns each look's code, and the code that its waves come from."""
         info = self._model.info
         if blend.mask is not None:
-            grid = softened(mask_shares(read_mask(blend.mask)), size, wraps)
+            grid = softened(mask_shares(read_mask(blend.mask, self._notify)), size, wraps)
         elif blend.layout == "quilt":
             count = _RANDOM_PATCHES if blend.looks == (RANDOM,) else len(blend.looks or info.looks)
             rows, columns = np.indices((blend.cells, blend.cells))

@@ -8,17 +8,18 @@ from ..base.plane import Period, Window
 NOISE_MEAN = 127.5
 NOISE_STD = 73.9  # of a uniform byte
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_ROUNDS = ((np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB)))
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+ROUNDS = ((np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)), (np.uint64(27), np.uint64(0x94D049BB133111EB)))
+LAST_SHIFT = np.uint64(31)
 
 
 def _absorb(state: Array, counters: Array) -> Array:
     """The SplitMix64 output for each state and counter."""
-    value: Array = state + (counters.astype(np.uint64) + np.uint64(1)) * _GOLDEN
-    for shift, factor in _ROUNDS:
+    value: Array = state + (counters.astype(np.uint64) + np.uint64(1)) * GOLDEN
+    for shift, factor in ROUNDS:
         value ^= value >> shift
         value *= factor
-    value ^= value >> np.uint64(31)
+    value ^= value >> LAST_SHIFT
     return value
 
 

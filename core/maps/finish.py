@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, Maps
 from .kinds import channel_slices
 
-_LEAST_Z_SQUARED = 0.04  # near the horizon z = sqrt(1 - x² - y²) would magnify any rounding
+LEAST_Z_SQUARED = 0.04  # near the horizon z = sqrt(1 - x² - y²) would magnify any rounding
 _STRIP_ROWS = 32  # so that a normal's intermediate values stay in the cache
 
 
@@ -34,7 +34,7 @@ def finish(channels: Array, maps: Maps) -> None:
 def _unit_normal(encoded_xy: Array, normal: Array) -> None:
     xy = 2 * encoded_xy - 1
     tilt = xy[0] ** 2 + xy[1] ** 2
-    z_squared = np.maximum(1 - tilt, _LEAST_Z_SQUARED)
+    z_squared = np.maximum(1 - tilt, LEAST_Z_SQUARED)
     scale = 0.5 / np.sqrt(tilt + z_squared)
     np.add(xy * scale, 0.5, out=normal[:2])
     np.add(np.sqrt(z_squared) * scale, 0.5, out=normal[2])

@@ -4,7 +4,9 @@ from pathlib import Path
 
 from ...base.errors import TexganError
 from ...base.files import safe_name
-from ...decoder.onnx_export import export_onnx
+from ...export.network import export_onnx
+from ...export.seeded import export_seeded
+from ...jobs.job import parse_size
 from ...model.library import load_model
 from .shared import Commands
 
@@ -17,17 +19,32 @@ def add_to(commands: Commands) -> None:
         "--out", type=Path, default=Path("out"), help="a folder, or a file.onnx (default: out)"
     )
     export.add_argument("--detail", type=int, default=1, metavar="1|2|4", help="as for bake (default: 1)")
+    add = export.add_argument_group("a graph that needs only a seed and a window").add_argument
+    add("--seeded", action="store_true", help="make the noise and the waves inside the graph")
+    add("--size", type=parse_size, help="the pixels after which the plane repeats (default: never)")
+    add("--look", default="", help="of a model with several, as for bake (default: the first)")
     export.set_defaults(run=_export)
 
 
-def _export(model: str, onnx: bool, out: Path, detail: int) -> int:
+def _export(
+    model: str, onnx: bool, out: Path, detail: int, seeded: bool, size: tuple[int, int] | None, look: str
+) -> int:
+    if not seeded and (size or look):
+        raise TexganError("--size and --look are for the seeded graph. Add --seeded, or leave them out.")
     loaded = load_model(model)
     if loaded.info.scan:
         raise TexganError(
             f"The model {loaded.name!r} is a scan: it has pieces of a picture, and no network to export. "
             "Bake it, or train a generator on the picture."
         )
-    path = out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx"
-    export_onnx(loaded, path.expanduser(), detail)
+    if loaded.info.tiles:
+        raise TexganError(
+            f"{loaded.name!r} is a terrain, whose tiles are chosen outside the network. Export a material."
+        )
+    path = (out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx").expanduser()
+    if seeded:
+        export_seeded(loaded, path, detail, size, look)
+    else:
+        export_onnx(loaded, path, detail)
     print(path)
     return 0

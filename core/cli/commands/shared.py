@@ -42,7 +42,7 @@ def add_job_options(parser: argparse.ArgumentParser, wrap: str) -> None:
     add("--window", type=parse_size, help="the size of that part (default: --size)")
     add("--preview", type=lambda text: parse_size(text)[0], metavar="SIDE", help="also write shrunk copies")
     add = parser.add_argument_group("computing").add_argument
-    add("--backend", type=str.lower, choices=get_args(Backend), help="(default: torch if it is installed)")
+    add("--backend", type=str.lower, choices=get_args(Backend), help="(default: the quickest here)")
     add("--device", help="cpu, mps, cuda or cuda:N (default: the best)")
     add("--chunk", type=int, help="the side of the pieces that are made at a time")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")

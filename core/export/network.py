@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.errors import TexganError
 from ..base.files import replacing
 from ..base.plane import Window
+from ..decoder.onnx.graph import Graph
+from ..decoder.onnx.ops import GraphOps, Value
+from ..decoder.run import run
 from ..maps.kinds import channel_slices
 from ..model.model import Model
-from .onnx.graph import Graph
-from .onnx.ops import GraphOps, Value
-from .run import run
 
 VERSION = 1
 
@@ -22,10 +21,6 @@ def export_onnx(model: Model, path: Path, detail: int = 1) -> None:
 
     Its metadata `texgan` describes the inputs and the output; docs/engines.md explains it.
     """
-    if model.info.tiles:
-        raise TexganError(
-            f"{model.name!r} is a terrain, whose tiles are chosen outside the network. Export a material."
-        )
     model.check_detail(detail)
     network, graph, described = model.info.network_at(detail), Graph(), []
     ops = GraphOps(graph, model.weights)
