@@ -1,6 +1,6 @@
 """Usage:
 blender -b -P build.py [-- jobs.toml]   bake a batch (by default examples/jobs.toml)
-python build.py package                 build the add-on's zip in dist/
+python build.py package [--help]        build the add-on's zip in dist/
 """
 
 import sys
@@ -13,11 +13,10 @@ sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
 
 
 def main() -> int:
-    if sys.argv[1:] == ["package"]:
-        from package import build_zip
+    if sys.argv[1:2] == ["package"]:
+        import package
 
-        print(build_zip())
-        return 0
+        return package.main(sys.argv[2:])
     arguments = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     if len(arguments) > 1 or not ("bpy" in sys.modules or find_spec("bpy")):
         print(__doc__, file=sys.stderr)

@@ -3,31 +3,101 @@
 It uses the standard library alone, so that any Python builds it.
 """
 
+import argparse
+import json
+import re
+import sys
+import tempfile
 import tomllib
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
+
+from wheels import PLATFORMS, PYTHONS, PackagingError, fetch_wheels
 
 ROOT = Path(__file__).resolve().parents[1]
 _ADDON = ROOT / "addon" / "texgan_blender"
 _PATTERNS = (
-    "blender_manifest.toml",
     "core/**/*.py",
     "core/LICENSE",
     "weights/**/*.safetensors",
     "weights/*.png",
     "weights/README.md",
 )
+_MANIFEST = "blender_manifest.toml"
+_NO_PIP = "NO_PIP"  # an empty file that tells the add-on to offer no button that runs pip
+_MOST_BYTES = 200_000_000  # that Blender's extensions platform takes
 
 
-def build_zip(folder: Path = ROOT / "dist") -> Path:
-    manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
+def build_zip(
+    folder: Path = ROOT / "dist", platform: str | None = None, python: str = "3.11", pip: bool = True
+) -> Path:
+    """For every platform and Python; or for one of each, with its wheels."""
+    text = (ROOT / _MANIFEST).read_text(encoding="utf-8")
+    manifest = tomllib.loads(text)
     members = {path.relative_to(_ADDON): path for path in (*_ADDON.rglob("*.py"), _ADDON / "LICENSE")}
     members |= {path.relative_to(ROOT): path for pattern in _PATTERNS for path in ROOT.glob(pattern)}
-    target = folder / f"{manifest['id']}-{manifest['version']}.zip"
-    draft = target.with_suffix(".part")
+    words = [manifest["id"], manifest["version"], *([platform, f"py{python}"] if platform else [])]
+    target = folder / f"{'-'.join(words if pip else [*words, 'no-pip'])}.zip"
     folder.mkdir(parents=True, exist_ok=True)
-    with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, path in sorted(members.items()):
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        if platform:
+            wheels = {
+                Path("wheels", path.name): path for path in fetch_wheels(platform, python, Path(scratch))
+            }
+            members, text = members | wheels, _for_platform(text, platform, python, list(wheels))
+        draft = Path(scratch, target.name)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
             # In one folder, which extensions allow and the add-ons of Blender before 4.2 need.
-            archive.write(path, manifest["id"] / name)
-    return draft.replace(target)
+            for name, path in sorted(members.items()):
+                archive.write(
+                    path, manifest["id"] / name, zipfile.ZIP_STORED if path.suffix == ".whl" else None
+                )
+            archive.writestr(f"{manifest['id']}/{_MANIFEST}", text)
+            if not pip:
+                archive.writestr(f"{manifest['id']}/{_NO_PIP}", "")
+        if (size := draft.stat().st_size) > _MOST_BYTES:
+            raise PackagingError(
+                f"{target.name} would have {size // 10**6} MB, over the limit. Ship fewer models."
+            )
+        return draft.replace(target)
+
+
+def _for_platform(manifest: str, platform: str, python: str, wheels: Sequence[Path]) -> str:
+    first, beyond = PYTHONS[python]
+    keys: dict[str, object] = {"blender_version_min": first, "blender_version_max": beyond}
+    keys |= {"platforms": [platform], "wheels": [f"./{wheel.as_posix()}" for wheel in wheels]}
+    lines = "\n".join(f"{key} = {json.dumps(value)}" for key, value in keys.items() if value)
+    return re.sub(r"(?m)^blender_version_min.*$", lambda _: lines, manifest)
+
+
+def _platforms(text: str) -> list[str]:
+    """A system's name alone, or "all", stands for each of its platforms."""
+    found = [name for name in PLATFORMS if text.lower() in ("all", name, name.partition("-")[0])]
+    if not found:
+        raise argparse.ArgumentTypeError(
+            f"unknown platform {text!r}. Choose from: all, {', '.join(PLATFORMS)}"
+        )
+    return found
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python build.py package", description="Build the add-on's zip in dist/."
+    )
+    add = parser.add_argument
+    add("--platform", type=_platforms, nargs="+", help=f"add the wheels for: all, {', '.join(PLATFORMS)}")
+    add(
+        "--python", choices=PYTHONS, help="with --platform: only for this Python of Blender's (default: both)"
+    )
+    add("--no-pip", action="store_true", help="without the button that sets up torch")
+    options = parser.parse_args(arguments)
+    platforms = dict.fromkeys(name for names in options.platform or [[None]] for name in names)
+    try:
+        for platform in platforms:
+            for python in [options.python or "3.11"] if options.python or not platform else PYTHONS:
+                print(build_zip(platform=platform, python=python, pip=not options.no_pip), flush=True)
+    except PackagingError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
