@@ -1,46 +1,43 @@
 """`python -m benchmarks.quality DATA JUDGE`: the shipped materials' scores, as a table."""
 
-import subprocess
 import tempfile
 from pathlib import Path
 
-from core import BakeJob, bake, list_models, load_model
+from core import BakeJob, Blend, bake, list_models, load_model
 from core.exemplar.sources import find_sources
+from weights.retrain import exemplars_of
 
-from .judge import in_short, parser_for, scores
+from .judge import parser_for, scores
 
-SIDE, SEED = 1024, 7
+LEAST_SIDE, SEED = 1024, 7
 
 
-def row(name: str, folder: Path, judge: Path, gmic: bool) -> str:
-    info, exemplar = load_model(name).info, find_sources([folder])[0].files["color"]
+def row(name: str, look: str, exemplar: Path, judge: Path) -> str:
+    """At the model's best detail, against the exemplar at that scale."""
+    model = load_model(name)
+    info, blend = model.info, Blend((look,) if look else ())
+    scale = info.exemplar_size * info.detail
+    size = (max(scale, LEAST_SIDE),) * 2
     with tempfile.TemporaryDirectory() as out:
-        pictures = [bake(BakeJob(name, Path(out), (SIDE, SIDE), SEED, ("color",))).files["color"]]
-        if gmic:
-            pictures.append(Path(out, "gmic.bmp"))
-            shrink = ["resize", f"{info.exemplar_size},{info.exemplar_size},1,3,2"]
-            synthesise = ["syntexturize_matchpatch", f"{SIDE},{SIDE}", "output", str(pictures[1])]
-            subprocess.run(["gmic", str(exemplar), *shrink, *synthesise], check=True, capture_output=True)
-        ours, *others = scores(judge, exemplar, pictures, "--exemplar-size", str(info.exemplar_size))
-    cells = [Path(name).stem, info.method.upper(), info.exemplar_size]
-    cells += [
-        f"{ours['likeness']:.0f}",
-        f"{ours['real']:.0f}",
-        f"{ours['copied']:.2f}",
-        f"{ours['seam']:.2f}",
-    ]
-    cells += map(in_short, others)
-    return f"| {' | '.join(map(str, cells))} |"
+        job = BakeJob(name, Path(out), size, SEED, ("color",), blend=blend, detail=info.detail)
+        colour = find_sources([exemplar])[0].files["color"]
+        (score,) = scores(judge, colour, [bake(job).files["color"]], "--exemplar-size", str(scale))
+    cells = [f"{model.name}: {look}" if look else model.name, f"{info.exemplar_size} x {info.detail}"]
+    cells += [f"{score[key]:.0f}" for key in ("likeness", "real")]
+    cells += [f"{score[key]:.2f}" for key in ("copied", "seam")]
+    cells.append(f"{score['courses']:.2f}" if info.courses else "")
+    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("names", nargs="*", default=list(list_models()))
-    parser.add_argument("--gmic", action="store_true", help="add G'MIC's patch synthesis")
     options = parser.parse_args()
     for name in options.names:
-        if (folder := options.data / "materials" / Path(name).stem).is_dir():
-            print(row(name, folder, options.judge, options.gmic), flush=True)
+        if not (model := load_model(name)).info.tiles:
+            looks = [look.name for look in model.info.looks] or [""]
+            for look, exemplar in zip(looks, exemplars_of(model.name, options.data), strict=True):
+                print(row(name, look, exemplar, options.judge), flush=True)
 
 
 if __name__ == "__main__":

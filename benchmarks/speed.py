@@ -1,30 +1,27 @@
-"""`python -m benchmarks.speed`: our back ends beside the paper's SGAN5, onnxruntime and G'MIC, in one run."""
+"""`python -m benchmarks.speed`: our back ends beside the paper's SGAN5 and G'MIC, in one run."""
 
 import argparse
-import json
 import shutil
 import subprocess
 import tempfile
 from collections import deque
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-import onnxruntime
 import torch
 from torch import nn
 
-from core import BakeJob, Model, Texture, bake, load_model
+from core import BakeJob, Texture, bake, load_model
 from core.base.allocator import keep_freed_memory
-from core.decoder.base import program_for
-from core.decoder.onnx_export import export_onnx
-from core.decoder.torch_backend import TorchDecoder
+from core.decoder.choose import Backend
 
 from .timing import Work, in_turns, machine, ratio, seconds
 
 SIDE = 2048
+BACKENDS: tuple[Backend, ...] = ("onnx", "torch", "numpy")
 BASELINE = "SGAN5, eager torch"
 
 
@@ -39,31 +36,6 @@ def sgan5() -> Work:
         ]
     network = nn.Sequential(*layers[:-2], nn.Tanh()).eval().requires_grad_(False)
     return lambda: network(2 * torch.rand(1, 50, SIDE // 32, SIDE // 32) - 1)
-
-
-def with_onnxruntime(model: Model, folder: Path) -> Work:
-    """The network alone, on inputs that are ready, in chunks of whichever size suits it best."""
-    export_onnx(model, folder / "model.onnx")
-    session = onnxruntime.InferenceSession(folder / "model.onnx")
-    inputs = json.loads(session.get_modelmeta().custom_metadata_map["texgan"])["inputs"]
-
-    def in_chunks(chunk: int) -> Work:
-        feed = {}
-        for entry in inputs:
-            side = chunk // entry["stride"] + entry["before"] + entry["after"]
-            feed[entry["name"]] = np.random.default_rng(0).random(
-                (1, entry["channels"], side, side), np.float32
-            )
-        return lambda: deque((session.run(None, feed) for _ in range((SIDE // chunk) ** 2)), 0)
-
-    return min(map(in_chunks, (512, 1024)), key=lambda work: min(seconds(work), seconds(work)))
-
-
-def at_half_precision(model: Model) -> Work:
-    """As on CUDA. We never choose it on a CPU."""
-    texture = Texture(model, (SIDE, SIDE), backend="torch", device="cpu")
-    texture._decoder = TorchDecoder(program_for(model, model.info.maps), torch.device("cpu"), half=True)
-    return texture.maps
 
 
 def peak_gflops() -> float:
@@ -91,17 +63,11 @@ def report(names: list[str], folder: Path, rounds: int, slow: bool) -> None:
     cases, flops = {BASELINE: sgan5()}, {}
     for name in names:
         model = load_model(name)
-        for backend in ("torch", "numpy"):
-            label = f"{name}: {backend}, all maps, in memory"
-            cases[label] = Texture(model, (SIDE, SIDE), backend=backend, device="cpu").maps
-            flops[label] = model.info.network.flops_per_pixel() * SIDE**2
-        cases[f"{name}: onnxruntime, the network alone"] = with_onnxruntime(model, folder)
-        job = BakeJob(name, folder, (SIDE, SIDE), maps=("color",), backend="torch", device="cpu")
-        cases[f"{name}: torch, colour PNG on disk"] = partial(bake, job)
+        for backend, detail in product(BACKENDS, model.info.details[:2]):
+            label = in_memory(name, backend, detail)
+            cases[label] = Texture(model, (SIDE, SIDE), detail=detail, backend=backend, device="cpu").maps
+            flops[label] = model.info.network_at(detail).flops_per_pixel() * SIDE**2
     times, peak = in_turns(cases, rounds), peak_gflops()
-    if slow:
-        half = at_half_precision(load_model(names[0]))
-        times[f"{names[0]}: torch, half precision, one run"] = [seconds(half)] * rounds
     if slow and shutil.which("gmic"):
         times["G'MIC patch synthesis, colour, one run"] = [seconds(gmic(names[0], folder))] * rounds
     print(f"{machine()}\nMatrix-multiply peak: {peak:.0f} GFLOP/s\n")
@@ -109,17 +75,19 @@ def report(names: list[str], folder: Path, rounds: int, slow: bool) -> None:
     for label, took in times.items():
         share = f"{flops[label] / median(took) / 1e9 / peak:.0%}" if label in flops else ""
         print(f"| {label} | {median(took):.2f} | {ratio(times[BASELINE], took)} | {share} |")
-    for name in names:
-        ours, theirs = (
-            times[f"{name}: torch, all maps, in memory"],
-            times[f"{name}: onnxruntime, the network alone"],
-        )
-        print(f"\n{name}: torch is {ratio(theirs, ours)} times as fast as onnxruntime.")
+    for name, backend in product(names, BACKENDS):
+        if sharp := times.get(in_memory(name, backend, 2)):
+            cost = ratio(sharp, times[in_memory(name, backend, 1)])
+            print(f"\n{name} on {backend}: a pixel at detail 2 costs {cost} times one at detail 1.")
+
+
+def in_memory(name: str, backend: Backend, detail: int) -> str:
+    return f"{name}: {backend}, detail {detail}"
 
 
 def report_writing(name: str, folder: Path, rounds: int) -> None:
-    job = BakeJob(name, folder, (4096, 4096), backend="torch", device="cpu")
-    texture = Texture(load_model(name), job.size, backend="torch", device="cpu")
+    job = BakeJob(name, folder, (4096, 4096), device="cpu")
+    texture = Texture(load_model(name), job.size, device="cpu")
     chunks = list(texture.tile.chunks(texture.chunk, texture.chunk))
     made, written = in_turns(
         {"made": lambda: deque(texture.each(chunks), 0), "written": partial(bake, job)}, rounds
@@ -131,7 +99,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", nargs="+", default=["pebbles", "bricks"])
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--quick", action="store_true", help="leave out G'MIC and half precision")
+    parser.add_argument("--quick", action="store_true", help="leave out G'MIC")
     options = parser.parse_args()
     keep_freed_memory()  # as our commands do; SGAN5 gains from it too
     with tempfile.TemporaryDirectory() as folder:

@@ -30,7 +30,7 @@ class AppleGpu(TorchFunctionMode):
         there = any(map(_on_gpu, tensors))
         if name == "__set__" and function.__self__.__name__ == "data":  # how a module's weights move
             args[0].simulated_on_mps = _on_gpu(args[1])
-        if name == "device":
+        if name in ("device", "_parse_to"):
             return function(*args, **kwargs or {})
         if name == "__get__" and function.__self__.__name__ == "device" and there:
             return MPS

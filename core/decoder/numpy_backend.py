@@ -85,14 +85,13 @@ class NumpyOps:
 
 def _doubled(x: Array, axis: int) -> Array:
     """The two values that lie between each pair of neighbours along `axis`."""
-    whole = (slice(None),) * axis
-    before, after = x[(*whole, slice(None, -1))], x[(*whole, slice(1, None))]
-    step = after - before
+    lines = np.moveaxis(x, axis, 0)
+    step = lines[1:] - lines[:-1]
     step *= 0.25
-    pairs = np.empty((*step.shape[: axis + 1], 2, *step.shape[axis + 1 :]), x.dtype)
-    np.add(before, step, out=pairs[(*whole, slice(None), 0)])
-    np.subtract(after, step, out=pairs[(*whole, slice(None), 1)])
-    return pairs.reshape(*x.shape[:axis], -1, *x.shape[axis + 1 :])
+    result = np.empty((*x.shape[:axis], 2 * len(step), *x.shape[axis + 1 :]), x.dtype)
+    np.add(lines[:-1], step, out=np.moveaxis(result, axis, 0)[::2])
+    np.subtract(lines[1:], step, out=np.moveaxis(result, axis, 0)[1::2])
+    return result
 
 
 def assemble(latent: Latent) -> Array:
