@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import get_args
 
 from ..model.library import thumbnail_of
+from ..model.model import Climate
 from ..train.job import RecipeName, TrainJob, TrainMethod, Watcher
 from ..train.start import train
 from .console import Parser, progress_bar, run_command, say
@@ -61,6 +62,8 @@ def build_parser() -> Parser:
         metavar=("LOW", "HIGH"),
         help="the lowest and highest point in metres",
     )
+    land("--level", type=float, metavar="METRES", help="keep real scale at any size, with this default width")
+    land("--climate", choices=get_args(Climate), help="which layers dress the heights (default: alpine)")
     return parser
 
 

@@ -10,7 +10,7 @@ from ..base.errors import TexganError
 from ..base.progress import Notify, Report, ignore
 from ..model.checks import MAX_LOOKS, MAX_TILES, MIN_TILES
 from ..model.file import SUFFIX
-from ..model.model import DETAILS
+from ..model.model import DETAILS, Climate
 
 TrainMethod = Literal["auto", "sgan", "psgan", "tilegan"]
 RecipeName = Literal["fast", "paper"]
@@ -41,6 +41,8 @@ class TrainJob:
     device: str = "auto"
     detail: int | None = None  # the highest level to learn; by default all that the exemplars have
     base: str = ""  # a model to add detail stages to, which itself stays as it is
+    level: float = 0.0  # the default width in metres of a height model that keeps its real scale
+    climate: Climate | None = None  # which chooses the layers that dress its heights
 
     def __post_init__(self) -> None:
         limits = {
@@ -51,6 +53,7 @@ class TrainJob:
             "split": (2, 4),
             "tiles": (MIN_TILES, MAX_TILES),
             "metres": (0, 10**10),
+            "level": (0, 10**8),
             "seed": (0, 2**32 - 1),
         }
         for name, (least, most) in limits.items():
@@ -66,6 +69,10 @@ class TrainJob:
             )
         if self.method == "tilegan" and (self.recipe == "paper" or self.regions > 1):
             raise TexganError("TileGAN takes neither --recipe paper nor --regions. Leave them out.")
+        if self.method != "tilegan" and (self.level or self.climate):
+            raise TexganError(
+                "--level and --climate are for terrains. Add --method tilegan, or leave them out."
+            )
         if self.detail not in (None, *DETAILS):
             raise TexganError(f"There is no --detail {self.detail}. Give 1, 2 or 4.")
         if self.method == "tilegan" and (self.base or (self.detail or 1) > 1):

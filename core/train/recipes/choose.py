@@ -28,7 +28,7 @@ def recipe_for(job: TrainJob, device: torch.device, notify: Notify, sizes: Sizes
     if job.method == "tilegan":
         land = load_land(job.exemplars, job.longer_side, job.metres, job.heights, notify)
         notify(f"Method: TileGAN, of {' and '.join(land.maps)}.")
-        return TileRecipe(land, device, job.split, job.tiles, start)
+        return TileRecipe(land, job, device, sizes, start)
     if start and (job.recipe == "paper" or not can_start_from(start)):
         raise TexganError(
             "--start needs the fast recipe, and a model that it trained. "

@@ -75,11 +75,12 @@ def _clusters(pictures: Array) -> Array:
     return ranks[labels]
 
 
-def with_thumbnails(model: Model) -> Model:
+def with_thumbnails(model: Model, device: str) -> Model:
     """Each cluster as its brush paints it."""
     assert model.info.tiles is not None
     side, pictures = 2 * THUMBNAIL, []
-    terrain = Terrain(model, (side, side), rounds=0, wrap="xy")
+    plain = replace(model, info=replace(model.info, tiles=replace(model.info.tiles, level=0.0)))
+    terrain = Terrain(plain, (side, side), rounds=0, wrap="xy", device=device)
     for cluster in range(model.info.tiles.clusters):
         terrain.set_strokes([Stroke("cluster", ((0.5, 0.5),), radius=1, cluster=cluster)])
         pictures.append(shaded(terrain.maps()).reshape(THUMBNAIL, 2, THUMBNAIL, 2, 3).mean((1, 3)))

@@ -10,6 +10,7 @@ from ....base.errors import TexganError
 from ....base.plane import Window
 from ....decoder.run import Features, Picture, run
 from ....decoder.torch_ops import TorchOps
+from ....exemplar.land import Land
 from ....model.model import Model
 from ....model.network import Network
 from ....terrain.field import owners
@@ -37,7 +38,7 @@ _FILTERS = torch.tensor(
 
 def _root(rows: Tensor, power: float) -> Tensor:
     """A power of the covariance of [channels, count], with a floor for channels that hardly vary."""
-    values, vectors = torch.linalg.eigh(torch.cov(rows.double().cpu()).view(len(rows), -1))
+    values, vectors = torch.linalg.eigh(torch.cov(rows.cpu().double()).view(len(rows), -1))
     return (vectors * (values + 3e-3 * values.max() + 1e-12) ** power @ vectors.T).float().to(rows.device)
 
 
@@ -149,9 +150,16 @@ class TileGenerator:
         return name.rpartition(".")[0] in (*self._readers, *self._gains, "look")
 
     @torch.no_grad()
-    def start_from(self, model: Model) -> None:
+    def start_from(self, model: Model, land: Land) -> None:
+        """A model of other land leaves its units behind, so that it draws in this land's from the start."""
         ours = {f"raw.{name}" if self._has_units(name) else name: w for name, w in self.weights.items()}
-        ours |= {f"unit.{name}": unit for name, unit in self.units().items()}
+        tiles = model.info.tiles
+        if (
+            tiles
+            and model.info.exemplar_size == land.longer_side
+            and np.allclose(tiles.heights, land.heights)
+        ):
+            ours |= {f"unit.{name}": unit for name, unit in self.units().items()}
         if any(name not in model.weights or model.weights[name].shape != w.shape for name, w in ours.items()):
             raise TexganError(
                 "--start needs a TileGAN with the same maps and split. Leave it out, or name another."
@@ -194,8 +202,7 @@ class TileGenerator:
                 features.x, Picture(torch.cat([part.real(coarse, self.cell) for part in parts]), coarse)
             )
         features = run(network, ops, latent, cells, rest, features) if rest else features
-        assert features.picture is not None
-        return features.x if stride == 1 else features.picture.on(ops, cells), miss
+        return features.picture.on(ops, cells) if features.picture else features.x, miss
 
     def _noise(self, network: Network, index: int, cells: Window, count: int) -> Tensor:
         noise = self.detail.new_empty(count, cells.height, cells.width, network.layers[index].noise)

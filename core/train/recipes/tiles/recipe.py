@@ -5,16 +5,19 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from ....base.errors import TexganError
 from ....base.plane import Window
 from ....exemplar.land import Land
 from ....maps.kinds import channel_slices
 from ....model.checks import MIN_TILES
 from ....model.model import Model, ModelInfo, Tiles
+from ...job import TrainJob
 from ...parts.chance import randint
 from ...parts.critic import Critic
 from ...parts.learner import Learner
 from ...parts.losses import patch_distance
 from ...parts.resnet import ResNet
+from ...parts.sizes import Sizes
 from ...parts.weights import Weights, working_dtype
 from .bank import sample_bank, with_thumbnails
 from .data import Parts
@@ -33,15 +36,26 @@ _SLOPE_WEIGHT, _POND_WEIGHT = 1.0, 3.0
 _LIT_EVERY = 4  # steps
 
 
+def _ninths(features: Tensor) -> Tensor:
+    """The means of 3 x 3 regions. Adaptive pooling would do, but MPS has it only for sides that divide."""
+    sides = features.shape[2:]
+    return functional.avg_pool2d(
+        features, [side - 2 * (side // 3) for side in sides], [side // 3 for side in sides]
+    )
+
+
 class TileRecipe:
-    def __init__(self, land: Land, device: torch.device, split: int, count: int, start: Model | None) -> None:
+    def __init__(
+        self, land: Land, job: TrainJob, device: torch.device, sizes: Sizes, start: Model | None
+    ) -> None:
+        if job.level and land.maps != ("height",):
+            raise TexganError("--level is for height maps alone. Leave it out, or the pictures.")
         dtype = working_dtype(device)
-        self._land, self._count, self._parts = land, count, Parts(land, device)
-        self._batch = 2 if device.type == "cpu" else 8
-        self._generator = TileGenerator(self._parts, split, dtype)
+        self._land, self._job, self._parts, self._batch = land, job, Parts(land, device), sizes.batch
+        self._generator = TileGenerator(self._parts, job.split, dtype)
         self._grown = start is not None
         if start:
-            self._generator.start_from(start)
+            self._generator.start_from(start, land)
         self._learner = Learner(self._generator.weights, dtype, gently=self._grown)
         self._evenness = {name: Evenness(self._generator.cell, device) for name in land.maps}
         resnet, room = ResNet(device, dtype), max(min(sheet.known.shape) for sheet in land.sheets)
@@ -86,7 +100,7 @@ class TileRecipe:
             fake, real = critic.see(view(picture, turn)), critic.see(view(truth, turn))
             loss = loss + critic.loss(fake, real, 0, paired=True)
             for ours, theirs in zip(fake.features[1:], real.features[1:], strict=True):
-                loss = loss + 0.5 * functional.adaptive_avg_pool2d(ours - theirs, 3).float().abs().mean()
+                loss = loss + 0.5 * _ninths(ours - theirs).float().abs().mean()
         if "height" in self._land.maps:
             ours, theirs = (slopes(maps[:, -1:]) / view.steepness for maps in (picture, truth))
             loss = loss + 0.7 * patch_distance(ours, theirs)
@@ -119,7 +133,7 @@ class TileRecipe:
     def model(self, name: str, final: bool) -> Model:
         """Only the final one gets the whole bank, which takes some seconds to make."""
         generator, land = self._generator, self._land
-        weights, count = generator.export(self._learner.average), self._count if final else MIN_TILES
+        weights, count = generator.export(self._learner.average), self._job.tiles if final else MIN_TILES
         with torch.random.fork_rng(devices=[]):
             bank, spread = sample_bank(generator, weights, self._parts, count)
         known = np.concatenate([sheet.picture[sheet.known][::7, 0] for sheet in land.sheets])
@@ -134,6 +148,8 @@ class TileRecipe:
             (low, high),
             land.heights,
             self._parts.relief() if land.guided == 1 else (),
+            self._job.level,
+            self._job.climate,
         )
         pixel = land.metres_per_pixel
         relief = (land.heights[1] - land.heights[0]) / pixel if pixel else 0.0
@@ -146,7 +162,7 @@ class TileRecipe:
             metres=pixel * land.longer_side,
             tiles=tiles,
         )
-        return with_thumbnails(Model(name, info, weights | bank))
+        return with_thumbnails(Model(name, info, weights | bank), self._job.device)
 
     def state(self) -> dict[str, Weights]:
         critics = {f"critic{stride}": critic.state() for stride, (_, critic) in self._judges.items()}
