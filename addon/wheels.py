@@ -8,6 +8,7 @@ from pathlib import Path
 # Each with what it needs in order to load, but for NumPy: Blender has its own, and allows no second.
 LIBRARIES = {
     "onnxruntime": (),
+    "isal": (),
     "pillow": (),
     "pillow-heif": (),
     "OpenEXR": (),

@@ -1,4 +1,4 @@
-"""Make a seamless texture from an exported material, with nothing of TexGAN.
+"""Feed the bare network of an exported material with noise, with nothing of TexGAN.
 
 python -m core export pebbles --onnx
 python -m examples.onnx_texture out/pebbles.onnx out/pebbles_onnx.png
@@ -28,7 +28,7 @@ def texture(path: str, side: int, seed: int) -> dict[str, NDArray[np.float32]]:
     feed = {}
     for entry in about["inputs"]:
         if entry["channels"] > entry["noise"]:
-            sys.exit("This model also reads a pattern or looks; see docs/engines.md.")
+            sys.exit("This model also reads a pattern or looks. Export it with --seeded.")
         cells = side // entry["stride"]
         places = np.arange(-entry["before"], cells + entry["after"]) % cells  # wrapping makes it seamless
         words = mix(mix(mix(np.zeros(1, np.uint64), seed), entry["stream"]), np.arange(entry["noise"] // 8))

@@ -15,10 +15,11 @@ from pathlib import Path
 import psutil
 
 from core import load_model
+from core.model.file import write_model
 from core.model.library import checkpoint_of
 from core.train.checkpoint import Checkpoint
 
-from .making import BPY_PYTHON, ROOT, clouds, pixels, save
+from .making import BPY_PYTHON, ROOT, clouds, pixels, save, tiny_model
 
 # The commands, but saving as often as they can, so that most kills fall near a write.
 BAKE = """
@@ -55,9 +56,9 @@ def visible(folder):
     return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
-def kill_bakes(folder, rounds):
+def kill_bakes(folder, rounds, command="bake bricks"):
     def bake(seed, out, **options):
-        words = f"bake bricks --size 256x768 --chunk 128 --backend numpy --seed {seed}".split()
+        words = f"{command} --size 256x768 --chunk 128 --backend numpy --seed {seed}".split()
         return run(BAKE, *words, "--out", folder / out, **options)
 
     dice, seconds = random.Random(1), min(bake(seed, str(seed)) for seed in (0, 1))
@@ -74,11 +75,15 @@ def kill_bakes(folder, rounds):
         assert not list(folder.glob("out/.*"))
 
 
-def kill_training(folder, rounds):
+def kill_sharp_bakes(folder, rounds):
+    kill_bakes(folder, rounds, "bake bark --detail 2")
+
+
+def kill_training(folder, rounds, *options):
     dice, out = random.Random(2), folder / "out" / "m.safetensors"
     save(folder / "set" / "a_color.png", clouds())
     save(folder / "set" / "a_height.png", clouds(channels=1))
-    arguments, steps = (folder / "set", "--out", out, "--minutes"), 1
+    arguments, steps = (folder / "set", "--out", out, *options, "--minutes"), 1
     run(TRAIN, *arguments, 0.001)
     for _ in range(rounds):
         run(TRAIN, *arguments, 5, "--resume", kill_after=dice.uniform(0, 1.5))
@@ -93,6 +98,15 @@ def kill_training(folder, rounds):
     assert not list(out.parent.glob(".*"))
 
 
+def kill_stage_training(folder, rounds):
+    model = tiny_model()  # it stands for the exemplar at half its size
+    write_model(folder / "base.safetensors", model)
+    kill_training(folder, rounds, "--base", folder / "base.safetensors")
+    sharper = load_model(folder / "out" / "m.safetensors")
+    assert sharper.info.detail == 2
+    assert all((sharper.weights[name] == array).all() for name, array in model.weights.items())
+
+
 def kill_engines(folder, rounds):
     script = Path(__file__).parent / "blender" / "killed_engine.py"
     environment = os.environ | {"BLENDER_USER_RESOURCES": str(folder), "TMPDIR": str(folder)}
@@ -103,7 +117,7 @@ def kill_engines(folder, rounds):
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 50
-    for trial in (kill_bakes, kill_engines, kill_training):
+    for trial in (kill_bakes, kill_sharp_bakes, kill_engines, kill_training, kill_stage_training):
         with tempfile.TemporaryDirectory() as place:
             trial(Path(place), count)
         print(f"{trial.__name__}: {count} rounds, nothing lost", flush=True)

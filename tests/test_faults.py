@@ -28,9 +28,14 @@ def test_killed_bakes(tmp_path):
     faults.kill_bakes(tmp_path, 3)
 
 
+def test_killed_bakes_with_detail(tmp_path):
+    faults.kill_sharp_bakes(tmp_path, 1)
+
+
 @pytest.mark.usefixtures("resnet")
-def test_killed_training(tmp_path):
-    faults.kill_training(tmp_path, 1)
+@pytest.mark.parametrize("trial", [faults.kill_training, faults.kill_stage_training])
+def test_killed_training(tmp_path, trial):
+    trial(tmp_path, 1)
 
 
 @pytest.mark.skipif(not BPY_PYTHON.exists(), reason="Blender 4.5 is not set up")

@@ -11,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Blend, TexganError, Texture, Window, load_model
+from core.cli.main import main
 from core.export.seeded import export_seeded
 
-from .making import difference, tiny_model, with_stages
+from .making import difference, pixels, python, tiny_model, with_stages
 
 COURSES = tiny_model("courses")
 PLANKS = replace(COURSES, info=replace(COURSES.info, courses=replace(COURSES.info.courses, length=0)))
@@ -62,3 +63,18 @@ def test_a_seed_and_a_window_are_all_that_it_takes(exported, seed, window):
 def test_what_a_graph_cannot_do_is_refused(kind, options, words, tmp_path):
     with pytest.raises(TexganError, match=words):
         export_seeded(tiny_model(kind), tmp_path / "m.onnx", **options)
+
+
+def test_the_example_gives_our_pixels(tmp_path):
+    assert main(["export", "bricks", "--onnx", "--seeded", "--size", "1024", "--out", str(tmp_path)]) == 0
+    assert python("-m", "examples.onnx_seeded", tmp_path / "bricks.onnx", tmp_path / "a.png").returncode == 0
+    ours = Texture(load_model("bricks"), (1024, 1024), 7).maps(Window(900, 900, 124, 124))["color"]
+    assert np.abs(pixels(tmp_path / "a.png")[900:, 900:] - 255 * ours).max() < 1
+
+
+@pytest.mark.parametrize(
+    ("line", "words"), [("mountains --seeded", "Export a material"), ("bricks --size 512", "Add --seeded")]
+)
+def test_the_command_refuses_what_it_cannot_export(line, words, tmp_path, capsys):
+    assert main(["export", *line.split(), "--onnx", "--out", str(tmp_path)]) == 2
+    assert words in capsys.readouterr().err

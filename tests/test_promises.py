@@ -5,6 +5,7 @@ import json
 import shutil
 
 import numpy as np
+import onnxruntime
 import pytest
 import torch
 from PIL import Image
@@ -13,11 +14,12 @@ import core
 from core.base.progress import ignore
 from core.cli import train
 from core.cli.main import build_parser, main
+from core.export.seeded import export_seeded
 from core.train.checkpoint import Checkpoint
 from core.train.job import TrainJob
 from core.train.recipes.choose import recipe_for
 
-from .making import ROOT
+from .making import ROOT, pixels
 
 SAMPLES = ROOT / "tests" / "samples"
 METHODS = {"Texture": "maps bands", "Terrain": "maps bands set_strokes set_guide"}
@@ -28,11 +30,34 @@ def assert_same_picture(path, expected):
         assert np.abs(np.asarray(ours, int) - np.asarray(stored, int)).max() <= 1
 
 
-@pytest.mark.parametrize("name", ["courses", "mix"])
-def test_version_1_models_and_records_give_their_pictures(name, tmp_path, monkeypatch):
-    monkeypatch.setenv("TEXGAN_MODELS", str(SAMPLES / "v1"))
-    assert main(["bake", str(SAMPLES / "v1" / f"{name}.json"), "--out", str(tmp_path)]) == 0
-    assert_same_picture(tmp_path / f"{name}_Color.png", f"v1/{name}_Color.png")
+@pytest.mark.parametrize("sample", ["v1/courses", "v1/mix", "v2/sharp"])
+def test_stored_models_and_records_give_their_pictures(sample, tmp_path, monkeypatch):
+    monkeypatch.setenv("TEXGAN_MODELS", str((SAMPLES / sample).parent))
+    assert main(["bake", str(SAMPLES / f"{sample}.json"), "--out", str(tmp_path)]) == 0
+    assert_same_picture(tmp_path / f"{(SAMPLES / sample).name}_Color.png", f"{sample}_Color.png")
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("v*/library/*.png")), ids=lambda path: path.stem)
+def test_a_shipped_model_and_a_seed_give_the_picture_that_they_gave(sample):
+    """A corner of seed 7 at 512, with the maps side by side. The name ends in the detail."""
+    name, _, detail = sample.stem.rpartition("-")
+    model, corner = core.load_model(name), core.Window(0, 0, 24, 24)
+    if model.info.tiles:
+        surface = core.Terrain(model, (512, 512), 7, maps=model.info.maps)
+    else:
+        surface = core.Texture(model, (512, 512), 7, detail=int(detail))
+    ours = np.hstack([np.broadcast_to(values, (24, 24, 3)) for values in surface.maps(corner).values()])
+    assert np.abs(255 * ours - pixels(sample)).max() <= 1
+
+
+def test_a_version_2_graph_keeps_its_inputs_outputs_and_metadata(tmp_path):
+    export_seeded(core.load_model(SAMPLES / "v2" / "sharp.safetensors"), tmp_path / "m.onnx", 2, (64, 64))
+    session = onnxruntime.InferenceSession(tmp_path / "m.onnx")
+    ours = {
+        "inputs": [[entry.name, entry.type, entry.shape] for entry in session.get_inputs()],
+        "outputs": [[entry.name, entry.type] for entry in session.get_outputs()],
+    } | json.loads(session.get_modelmeta().custom_metadata_map["texgan"])
+    assert json.loads((SAMPLES / "v2" / "graph.json").read_text()).items() <= ours.items()
 
 
 def test_a_version_1_job_file_gives_its_picture(tmp_path):
@@ -46,8 +71,9 @@ def test_a_version_1_terrain_file_gives_its_heights(tmp_path):
     assert_same_picture(tmp_path / "land_Displacement.png", "v1/land_Displacement.png")
 
 
-def test_a_version_1_checkpoint_restores_its_state():
-    checkpoint = Checkpoint.read(SAMPLES / "v1" / "run.checkpoint")
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_stored_checkpoint_restores_its_state(version):
+    checkpoint = Checkpoint.read(SAMPLES / version / "run.checkpoint")
     state = {"average": {"out.bias": torch.zeros(3)}}
     checkpoint.restore(state)
     assert (checkpoint.steps, checkpoint.seconds, state["average"]["out.bias"].tolist()) == (
@@ -58,10 +84,10 @@ def test_a_version_1_checkpoint_restores_its_state():
 
 
 @pytest.mark.usefixtures("resnet")
-@pytest.mark.parametrize("method", ["auto", "tilegan"])
-def test_the_recipes_still_take_what_version_1_checkpoints_hold(wall_set, tmp_path, method):
+@pytest.mark.parametrize(("version", "method"), [("v1", "auto"), ("v1", "tilegan"), ("v2", "stages")])
+def test_the_recipes_still_take_what_stored_checkpoints_hold(wall_set, tmp_path, version, method):
     """Whole ones take 30 MB, so the sample holds their arrays' names and shapes."""
-    shapes = json.loads((SAMPLES / "v1" / "checkpoint_shapes.json").read_text())[method]
+    shapes = json.loads((SAMPLES / version / "checkpoint_shapes.json").read_text())[method]
     job = checkpointed_job(wall_set, tmp_path, method)
     tensors = {name: np.full(shape, 0.01, np.float32) for name, shape in shapes.items()}
     stored = Checkpoint(tensors, 12, 3.5)
@@ -72,6 +98,8 @@ def test_the_recipes_still_take_what_version_1_checkpoints_hold(wall_set, tmp_pa
 
 
 def checkpointed_job(wall_set, folder, method):
+    if method == "stages":
+        return TrainJob((wall_set,), folder / "m.safetensors", exemplar_size=128)
     exemplar = wall_set if method == "auto" else next(wall_set.glob("*Displacement*"))
     return TrainJob((exemplar,), folder / "m.safetensors", method=method)
 

@@ -1,7 +1,6 @@
 """PNG."""
 
 import struct
-import zlib
 from pathlib import Path
 from typing import BinaryIO
 
@@ -10,7 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.files import replacing
 from ..base.plane import Window
-from .deflate import deflated
+from .deflate import codec, deflated
 from .sheet import Channel, Packing, Read, Sheet, strips
 
 _COLOUR_TYPE = {1: 0, 3: 2, 4: 6}
@@ -29,7 +28,7 @@ class PngWriter:
         file.write(b"\x89PNG\r\n\x1a\n")
         _chunk(file, b"IHDR", struct.pack(">IIBBBBB", window.width, window.height, bits, kind, 0, 0, 0))
         _chunk(file, b"IDAT", _ZLIB_HEADER)
-        return zlib.adler32(b"")
+        return codec().adler32(b"")
 
     def append(self, file: BinaryIO, sheet: Sheet, rows: Window, read: Read, carry: int) -> int:
         above = None
@@ -44,7 +43,7 @@ class PngWriter:
             lines[:, 0] = _FILTER_UP
             lines[0, 0], lines[0, 1:] = (0, raw[0]) if above is None else (_FILTER_UP, raw[0] - above)
             np.subtract(raw[1:], raw[:-1], out=lines[1:, 1:])
-            above, carry = raw[-1], zlib.adler32(lines.data, carry)
+            above, carry = raw[-1], codec().adler32(lines.data, carry)
             _chunk(file, b"IDAT", deflated(lines, whole=False))
         if rows.bottom == sheet.window.height:
             _chunk(file, b"IDAT", _LAST_BLOCK + struct.pack(">I", carry))
@@ -55,7 +54,7 @@ class PngWriter:
 def _chunk(file: BinaryIO, kind: bytes, data: bytes) -> None:
     file.write(struct.pack(">I", len(data)) + kind)
     file.write(data)
-    file.write(struct.pack(">I", zlib.crc32(data, zlib.crc32(kind))))
+    file.write(struct.pack(">I", codec().crc32(data, codec().crc32(kind))))
 
 
 def save_png(path: Path, picture: Array, bits: int = 8) -> None:

@@ -8,6 +8,7 @@ from ...export.network import export_onnx
 from ...export.seeded import export_seeded
 from ...jobs.job import parse_size
 from ...model.library import load_model
+from ..console import say
 from .shared import Commands
 
 
@@ -46,5 +47,6 @@ def _export(
         export_seeded(loaded, path, detail, size, look)
     else:
         export_onnx(loaded, path, detail)
+        say("This graph is fed its latent field. With --seeded, it takes only a seed and a window.")
     print(path)
     return 0
