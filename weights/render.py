@@ -1,11 +1,16 @@
-"""Render the thumbnails and the docs' gallery. Run it with a Python that has the bpy module."""
+"""Render the missing thumbnails and the docs' gallery. Run it with a Python that has the bpy module."""
 
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
+CELL = 448  # pixels
+SHARPENED = "old_bricks"  # is also shown without its detail stages
 GUIDES = {
     "mountains": "ridge",
     "canyon": "gorge",
@@ -29,12 +34,47 @@ def render(name: str, out: Path) -> None:
         studio.render_terrain(land, picture, (1200, 750))
         studio.render_terrain(land, thumbnail, (192, 192))
         return
-    side = entry.info.exemplar_size
-    blend = api.Blend(layout="quilt", cells=2) if entry.info.looks else api.Blend()
-    job = api.BakeJob(name, out, (side, side), seed=7, name=name, blend=blend)
-    material = batch.bake_material(job, studio.TILE_EXTENT["tiles"])
-    studio.render_sheet([material], thumbnail, "sphere", 192, labels=False)
-    studio.render_sheet([material], picture, "tiles", 512, labels=False)
+    material = _material(name, entry.info.detail, out)
+    if not thumbnail.exists():
+        studio.render_sheet([material], thumbnail, "sphere", 192, labels=False)
+    close = CELL / (entry.info.exemplar_size * entry.info.detail)  # a pixel of the maps to one of the picture
+    _side_by_side([_view(material, tiles, out) for tiles in (None, close)], picture)
+    if name == SHARPENED:
+        soft = _material(name, 1, out / "soft")
+        _side_by_side([_view(shown, close, out) for shown in (soft, material)], IMAGES / "detail.jpg")
+
+
+def _material(name: str, detail: int, out: Path) -> Any:
+    from texgan_blender.engine import api
+    from texgan_blender.export import batch, studio
+    from texgan_blender.models import gallery
+
+    info = gallery.entries()[name].info
+    side, blend = (
+        info.exemplar_size * detail,
+        api.Blend(layout="quilt", cells=2) if info.looks else api.Blend(),
+    )
+    job = api.BakeJob(name, out, (side, side), seed=7, name=name, blend=blend, detail=detail)
+    return batch.bake_material(job, studio.TILE_EXTENT["tiles"])
+
+
+def _view(material: Any, tiles: float | None, out: Path) -> Any:
+    """The pixels of a render that is so many `tiles` wide, or else of the whole 2 x 2."""
+    import bpy
+
+    from texgan_blender.export import studio
+
+    zoom = 1 / (tiles * studio.TILE_EXTENT["tiles"]) if tiles else 1
+    studio.render_sheet([material], out / "view.png", "tiles", CELL, labels=False, zoom=zoom)
+    return np.reshape(bpy.data.images.load(str(out / "view.png")).pixels[:], (CELL, CELL, 4))
+
+
+def _side_by_side(views: list[Any], path: Path) -> None:
+    import bpy
+
+    image = bpy.data.images.new(path.stem, CELL * len(views), CELL)
+    image.pixels[:], image.file_format = np.hstack(views).ravel(), "JPEG"
+    image.save(filepath=str(path), quality=88)
 
 
 def main() -> None:

@@ -22,7 +22,12 @@ _EXAGGERATION, _TALLEST = 2.0, 0.15  # of a terrain; the second is a share of it
 
 
 def render_sheet(
-    materials: Sequence[Any], path: Path, shape: Shape = "sphere", cell: int = CELL, labels: bool = True
+    materials: Sequence[Any],
+    path: Path,
+    shape: Shape = "sphere",
+    cell: int = CELL,
+    labels: bool = True,
+    zoom: float = 1,
 ) -> Any:
     """One cell for each material, in reading order. "tiles" is a flat 2 x 2. Returns the scene."""
     columns = math.ceil(math.sqrt(len(materials)))
@@ -42,7 +47,7 @@ def render_sheet(
             _add(scene, f"{material.name} label", text, (place[0], place[1] - 0.47, 0))
     _light(scene)
     camera = bpy.data.cameras.new("Camera")
-    camera.type, camera.ortho_scale = "ORTHO", columns
+    camera.type, camera.ortho_scale = "ORTHO", columns / zoom
     scene.camera = _add(scene, "Camera", camera, (0, 0, 5))
     _render(scene, path, columns * cell, rows * cell)
     return scene
