@@ -12,7 +12,16 @@ from ..base.errors import TexganError
 from ..base.files import check_writable, write_text
 from ..base.progress import Notify
 
-PACKAGES = ("torch>=2.6", "numpy", "pillow>=11", "safetensors", "huggingface_hub", "OpenEXR>=3.4")
+PACKAGES = (
+    "torch>=2.6",
+    "numpy",
+    "pillow>=11",
+    "safetensors",
+    "huggingface_hub",
+    "OpenEXR>=3.4",
+    "rasterio>=1.3.9",
+    "pillow-heif>=0.18",
+)
 _READY = "ready"  # an environment cannot be renamed into place, so this file marks it whole, with its build
 _INDEX = "https://download.pytorch.org/whl/"
 # Compute capabilities. Builds after cu126 have kernels from Turing on, which leaves out GTX 9xx and 10xx.
