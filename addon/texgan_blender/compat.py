@@ -1,5 +1,6 @@
 """Everything that differs between the versions of Blender that we run on."""
 
+import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ PACKAGE = __name__.rpartition(".")[0]
 
 
 def user_folder() -> Path:
-    """For the user's models and private torch. It outlives updates of the add-on."""
+    """For the private torch. It outlives updates of the add-on, and goes when it is uninstalled."""
     if PACKAGE.startswith("bl_ext."):
         return Path(bpy.utils.extension_path_user(PACKAGE))
     return Path(bpy.utils.user_resource("CONFIG")) / "texgan"
@@ -48,6 +49,13 @@ def add_group_socket(group: Any, direction: str, kind: str, name: str) -> None:
         group.interface.new_socket(name, in_out=direction, socket_type=kind)
     else:
         (group.inputs if direction == "INPUT" else group.outputs).new(kind, name)
+
+
+def has_usd_hooks() -> bool:
+    """Blender aborts if it has a hook to call and cannot import `pxr`, which the `bpy` module hides."""
+    if hasattr(bpy.utils, "expose_bundled_modules"):
+        bpy.utils.expose_bundled_modules()
+    return hasattr(bpy.types, "USDHook") and importlib.util.find_spec("pxr") is not None
 
 
 def relative_paths() -> set[str]:

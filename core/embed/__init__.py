@@ -19,7 +19,7 @@ from ..jobs.ready_maps import write_maps
 from ..jobs.record import write_job
 from ..jobs.terrain import TerrainJob
 from ..maps.colour import to_srgb
-from ..maps.kinds import depth_of
+from ..maps.kinds import KINDS, depth_of
 from ..model import library
 from ..model.file import read_info
 from ..model.model import ModelInfo
@@ -35,6 +35,7 @@ from . import learn, terrain
 
 __all__ = [
     "FOLLOW",
+    "KINDS",
     "MAX_CELLS",
     "MAX_POINTS",
     "MAX_ROUNDS",

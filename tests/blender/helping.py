@@ -19,6 +19,7 @@ def addon(name):
 def generate(**settings):
     for name, value in ({"width": 64, "height": 64} | settings).items():
         setattr(bpy.context.scene.texgan, name, value)
+    bpy.context.scene.texgan.detail = settings.get("detail", 1)  # whichever stages the model has
     assert bpy.ops.texgan.generate() == {"FINISHED"}
     return bpy.context.object.active_material
 

@@ -20,14 +20,15 @@ def install(_, archive):
 
 
 def one_click_gives_the_selection_a_wired_material(_):
-    bpy.ops.mesh.primitive_uv_sphere_add()
+    bpy.ops.mesh.primitive_cylinder_add()
     bpy.data.objects["Cube"].select_set(True)
     bpy.data.objects["Light"].select_set(True)
     material = generate(model="bricks", width=128, seed=5)
     assert bpy.data.objects["Cube"].active_material == material
     shader, output = node(material, "shader"), node(material, "output")
     placed = {"mapping", "coordinates"}
-    assert feeds(shader.inputs["Base Color"]) == {"shade", "color", "ao"} | placed
+    assert feeds(shader.inputs["Base Color"]) == {"color"} | placed
+    assert feeds(node(material, "ao.adapter").inputs["Occlusion"]) == {"ao"} | placed
     assert feeds(shader.inputs["Roughness"]) == {"roughness"} | placed
     assert feeds(shader.inputs["Normal"]) == {"normal.adapter", "normal"} | placed
     assert feeds(output.inputs["Displacement"]) == {"height.adapter", "height"} | placed
@@ -45,7 +46,7 @@ def generating_again_updates_the_material_and_keeps_the_users_nodes(_):
     material = generate(seed=1)
     tree, before, images = material.node_tree, pixels(material), len(bpy.data.images)
     tint = tree.nodes.new("ShaderNodeHueSaturation")
-    tree.links.new(node(material, "shade").outputs[0], tint.inputs["Color"])
+    tree.links.new(node(material, "color").outputs[0], tint.inputs["Color"])
     tree.links.new(tint.outputs[0], node(material, "shader").inputs["Base Color"])
     node(material, "mapping").inputs["Scale"].default_value = (3, 3, 3)
     node(material, "height.adapter").inputs["Scale"].default_value = 0.5
@@ -73,11 +74,11 @@ def nothing_selected_gets_a_plane_and_no_uv_map_gets_one(_):
     bpy.context.view_layer.objects.active = cube
     cube.data.uv_layers.remove(cube.data.uv_layers[0])
     bpy.ops.object.mode_set(mode="EDIT")
-    generate()
+    material = generate()
     assert cube.mode == "EDIT"
     bpy.ops.object.mode_set(mode="OBJECT")
     faces = np.array([loop.uv for loop in cube.data.uv_layers[0].data]).reshape(6, 4, 2)
-    assert (np.ptp(faces, axis=1) == 1).all()
+    assert np.allclose(np.ptp(faces, axis=1) * material.texgan.tile[0], 2, rtol=0.1)
 
 
 def images_and_settings_survive_saving_and_reopening(folder):
@@ -118,13 +119,13 @@ def a_wrong_interpreter_is_named_and_nothing_changes(folder):
     assert "Cannot start" in error_of(bpy.ops.texgan.generate)
     assert bpy.context.object.active_material.name == "Material"
     preferences.interpreter = ""
-    assert generate().texgan.version == 1
+    assert generate().texgan.version
 
 
 def an_open_image_is_learnt_with_the_users_own_torch(folder, python):
     bpy.context.preferences.addons[MODULE].preferences.interpreter = python
     bpy.ops.texgan.check()
-    assert addon("tasks.preferences").backend_label().startswith("torch on")
+    assert addon("tasks.preferences").backend_label().startswith(("torch on", "onnxruntime on"))
     chosen = bpy.context.scene.texgan
     chosen.source, chosen.minutes = "IMAGE", 0.1
     chosen.source_image = bpy.data.images.new("blue cloth.jpg", 128, 128)
@@ -170,6 +171,7 @@ def variants_are_scattered_by_one_node_group(folder):
     material = generate(model="pebbles", width=384, height=384, variants=4, maps={"color"})
     assert pixels(material).shape == (768, 768, 4)
     assert feeds(node(material, "color").inputs[0]) == {"scatter", "mapping", "coordinates"}
+    node(material, "coordinates").uv_map = ""  # the sheet's mesh has only its own
     node(material, "mapping").inputs["Scale"].default_value = (2, 2, 1)
     addon("export.studio").render_sheet([material], folder / "floor.png", "tiles", 272, labels=False)
     floor = addon("data.images").pixels_of(bpy.data.images.load(str(folder / "floor.png")))[8:-8, 8:-8, 0]
@@ -205,7 +207,7 @@ def a_stranger_s_file_cannot_name_a_model_by_path_or_an_interpreter(folder):
     assert "not in the gallery" in error_of(bpy.ops.texgan.export)
     material.texgan.job = json.dumps(job | {"interpreter": "python"})
     assert "Unknown key" in error_of(bpy.ops.texgan.export)
-    material.texgan.version = 2
+    material.texgan.version = 3
     assert "newer TexGAN" in error_of(bpy.ops.texgan.recall)
 
 

@@ -1,5 +1,7 @@
 """Between Blender's images and files."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +17,26 @@ def load_map(path: Path, map_name: str, pack: bool) -> Any:
     if map_name != "color":
         image.colorspace_settings.is_data = True  # "Non-Color", under whatever name the configuration has
     if pack:
-        image.pack()
-        image.filepath_raw = image.packed_files[0].filepath = f"//textures/{path.name}"  # for File > Unpack
+        pack_in(image, f"//textures/{path.name}")
     return image
+
+
+def pack_in(image: Any, path: str = "") -> None:
+    """With any unsaved paint. `path` is where File > Unpack will write it. A missing file stays missing."""
+    if not image.library and (image.is_dirty or (image.source == "FILE" and not image.packed_file)):
+        with suppress(RuntimeError):
+            image.pack()
+    if path and image.packed_file:
+        image.filepath_raw = image.packed_files[0].filepath = path
+
+
+def file_name(image: Any) -> str:
+    """As unique as the image's own name: "a.png.001" gives "a_001.png"."""
+    suffix = Path(image.filepath).suffix or ".png"
+    return (
+        api.safe_name(re.sub(r"\.(\d+)$", r"_\1", image.name.replace(suffix, "")))
+        + api.safe_name(f"a{suffix}")[1:]
+    )
 
 
 def open_picture(path: Path) -> Any:
@@ -42,6 +61,7 @@ def open_guide(path: Path) -> Any:
         image = open_picture(path)
         pixels = pixels_of(image)
         if not image.is_float or np.ptp(pixels[..., :3], axis=2).max() > 1e-6:
+            image.pack()
             return image
         image.colorspace_settings.is_data = True
         pixels = pixels_of(image)
@@ -70,6 +90,19 @@ def picture_of(image: Any) -> Any:
     if image.is_float and not image.colorspace_settings.is_data:
         picture[..., :3] = api.to_srgb(picture[..., :3])
     return picture
+
+
+def map_of(image: Any, map_name: str) -> Any:
+    """As the engine holds that map."""
+    return picture_of(image)[..., : api.depth_of(map_name)].copy()
+
+
+def spread_of(image: Any) -> tuple[float, float]:
+    """The mean and the standard deviation of a grey image."""
+    if "texgan_spread" not in image:
+        values = pixels_of(image)[::4, ::4, 0]
+        image["texgan_spread"] = float(values.mean()), max(float(values.std()), 1e-3)
+    return image["texgan_spread"][0], image["texgan_spread"][1]
 
 
 def save_pixels(picture: Any, path: Path) -> Path:

@@ -1,4 +1,4 @@
-"""Meshes from arrays."""
+"""Between meshes and arrays."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,3 +27,21 @@ def grid(name: str, rows: int, columns: int, place: Callable[[Any, Any], tuple[A
     mesh.uv_layers.new().data.foreach_set("uv", uv[faces].astype(np.float32).ravel())
     mesh.materials.append(None)
     return mesh
+
+
+def read(items: Any, attribute: str, width: int = 1, dtype: Any = np.float32) -> Any:
+    """An attribute of all of a mesh's vertices, corners or faces: [count], or [count, width]."""
+    values = np.empty(len(items) * width, dtype)
+    items.foreach_get(attribute, values)
+    return values.reshape(-1, width) if width > 1 else values
+
+
+def faces_with(obj: Any, material: Any) -> Any:
+    """For each face, whether it shows `material`."""
+    has = np.array([slot.material == material for slot in obj.material_slots] or [material is None])
+    return has[read(obj.data.polygons, "material_index", dtype=np.int32).clip(0, len(has) - 1)]
+
+
+def corners_of(mesh: Any, faces: Any) -> Any:
+    """A value for each face, repeated for each of its corners."""
+    return faces.repeat(read(mesh.polygons, "loop_total", dtype=np.int32))

@@ -5,7 +5,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-_TAG, _GIVEN = "texgan", "texgan_given"
+_TAG, GIVEN = "texgan", "texgan_given"
+_AS_MADE = {"Rotation": (0, 0, 0), "Strength": 1}
 
 
 def tagged(tree: Any, role: str) -> Any:
@@ -35,11 +36,21 @@ def link_if_free(tree: Any, source: Any, target: Any) -> None:
         tree.links.new(source, target)
 
 
+def _given_key(identifier: str) -> str:
+    return GIVEN if identifier == "Scale" else f"{GIVEN} {identifier}"
+
+
 def give(node: Any, identifier: str, value: float | tuple[float, ...]) -> None:
-    """Set an input, unless the user has changed it since we last did."""
-    socket = socket_of(node.inputs, identifier)
-    if _GIVEN not in node or np.allclose(np.array(node[_GIVEN]), np.array(socket.default_value)):
-        socket.default_value = node[_GIVEN] = value
+    """Set an input, unless the user has changed it since we last did, or since the node was made."""
+    socket, key = socket_of(node.inputs, identifier), _given_key(identifier)
+    ours = node.get(key, _AS_MADE.get(identifier, socket.default_value))
+    if np.allclose(np.array(ours), np.array(socket.default_value)):
+        socket.default_value = node[key] = value
+
+
+def take_back(node: Any, identifier: str) -> None:
+    """Let `give` set the input again, whatever the user has made of it."""
+    node[_given_key(identifier)] = socket_of(node.inputs, identifier).default_value
 
 
 def replace_image(tree: Any, node: Any, image: Any) -> None:
@@ -48,13 +59,13 @@ def replace_image(tree: Any, node: Any, image: Any) -> None:
         for other in tree.nodes:  # the user's own nodes that show our map follow it
             if getattr(other, "image", None) == old:
                 other.image = image
-        _discard(old)
+        discard(old)
     if image:
         image[_TAG] = True
         image.name = bpy.path.basename(image.filepath) or image.name.partition(".")[0]
 
 
-def _discard(image: Any) -> None:
+def discard(image: Any) -> None:
     if image.users == 0 and (not image.is_dirty or not image.filepath):  # paint on a baked map is the user's
         bpy.data.images.remove(image)
 
@@ -64,4 +75,4 @@ def drop(tree: Any, name: str) -> None:
         image = getattr(node, "image", None)
         tree.nodes.remove(node)
         if image and image.get(_TAG):
-            _discard(image)
+            discard(image)

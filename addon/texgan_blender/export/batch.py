@@ -1,19 +1,22 @@
 """`blender -b -P build.py`: bake a job file into maps, a .blend of assets and a contact sheet."""
 
 import sys
+import tempfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import bpy
 
+from ..adjust import sliders
 from ..data import images
 from ..engine import api
 from ..material import materials, settings
 from ..tasks import preferences
 from ..tasks.client import Task
 from ..terrain import land
-from . import studio
+from . import handover, studio
 
 USER_ERROR = 2
 _MOST_ON_SHEET = 100
@@ -45,7 +48,14 @@ def bake_material(job: api.BakeJob, extent: float) -> Any:
     mask = images.open_guide(job.picture) if job.picture else None
     info, files = _bake(job, mask)
     material = materials.new_material(job.name)
-    materials.fill(material, job, info, files, extent, pack=False)
+    if job.adjust.changed_maps:  # the sliders need the maps as they were before
+        with tempfile.TemporaryDirectory() as folder:
+            _, files = _bake(replace(job, out=Path(folder), adjust=api.Adjustments()), mask)
+            maps = materials.load_maps(files, pack=True)
+    else:
+        maps = materials.load_maps(files, pack=False)
+    materials.fill(material, job, info, maps, extent)
+    sliders.show(material, job.adjust)
     material.texgan.mask = mask
     return _mark(material, job, info)
 
@@ -90,6 +100,7 @@ def _publish(made: list[Any], folder: Path) -> None:
     if on_sheet := [asset for asset in made if isinstance(asset, bpy.types.Material)][:_MOST_ON_SHEET]:
         stored.add(studio.render_sheet(on_sheet, folder / "contact_sheet.png"))
         _give_previews(on_sheet, folder / "contact_sheet.png")
+    handover.pack()
     with api.replacing(folder / "materials.blend") as draft:
         bpy.data.libraries.write(str(draft), stored, path_remap="RELATIVE_ALL", compress=True)
     print(f"{len(made)} bakes, and materials.blend with their assets, are in {folder}")

@@ -6,20 +6,20 @@ from typing import Any
 
 import bpy
 
-from .. import compat
 from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
-from ..material import materials
+from ..material import materials, nodes
 from ..tasks import background, preferences
 from ..terrain import record
+from . import handover
 
 
 def folder_of(context: Any) -> Path:
     """A file that was never saved has no place of its own, so the user's folder stands in."""
     typed = context.scene.texgan.folder or "//"
     if typed.startswith("//") and not bpy.data.is_saved:
-        return compat.user_folder() / "exports"
+        return api.library.user_folder() / "exports"
     return Path(bpy.path.abspath(typed)).expanduser()
 
 
@@ -64,15 +64,33 @@ class Export(Operator):
         return ours and "export" not in background.running
 
     def run(self, context: Any) -> None:
+        material = None if record.is_terrain(context.object) else context.object.active_material
+        if material and material.texgan.placement == "BAKED":
+            self.tell("export", [_export_baked(context, material)])
+            return
         job = replace(_active_job(context), device=preferences.device())
+        layered = "They are without the second material, which needs Bake to UVs." * bool(
+            material and material.texgan_layer.maps
+        )
         with background.starting("export") as task:
             task.start_bake(preferences.torch_python(), job)
-        background.watch("export", lambda _: None, lambda task: _finished(task, job.out))
+        background.watch("export", lambda _: None, lambda task: _finished(task, job.out, layered))
 
 
-def _finished(task: Any, folder: Path) -> None:
+def _finished(task: Any, folder: Path, more: str) -> None:
     if task.result:
-        background.news["export"] = f"The maps are in {folder}. {task.note}"
+        background.news["export"] = f"The maps are in {folder}. {task.note} {more}".strip()
+
+
+def _export_baked(context: Any, material: Any) -> str:
+    """Its maps are no job of the engine's, so they are written as they are."""
+    chosen, folder = context.scene.texgan, folder_of(context)
+    handover.prepare()  # which puts the sliders into the images
+    maps = {name: images.map_of(image, name) for name, image in nodes.images_of(material).items()}
+    if len({values.shape[:2] for values in maps.values()}) != 1:
+        raise api.TexganError(f"The images of {material.name!r} are gone, or differ in size. Bake it again.")
+    api.write_maps(maps, folder, material.name, chosen.preset, chosen.format)
+    return f"The maps are in {folder}. File > Export writes the mesh that they fit."
 
 
 class SaveTerrain(Operator):

@@ -1,10 +1,12 @@
 """What our operators have in common."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
 
 from ..engine import api
+from ..tasks import background
 
 
 class Operator(bpy.types.Operator):
@@ -19,6 +21,13 @@ class Operator(bpy.types.Operator):
         except api.TexganError as error:
             return self.fail(error)
         return {"FINISHED"}
+
+    def tell(self, kind: background.Kind, lines: Iterable[str]) -> None:
+        """In the status bar, and in the panel of that kind of task."""
+        if text := " ".join(filter(None, lines)):
+            background.failures.pop(kind, None)
+            background.news[kind] = text
+            self.report({"INFO"}, text)
 
     def fail(self, error: object) -> set[Any]:
         self.report({"ERROR"}, str(error))

@@ -36,14 +36,16 @@ def task_state(layout: Any, context: Any, kind: background.Kind, working: bool =
 
 def model_picker(layout: Any, chosen: Any) -> None:
     column = layout.column(align=True)
-    column.template_icon_view(chosen, "model", show_labels=True, scale=7, scale_popup=5)
-    column.prop(chosen, "model", text="")
+    name = "offered" if hasattr(chosen, "offered") else "model"
+    column.template_icon_view(chosen, name, show_labels=True, scale=7, scale_popup=5)
+    column.prop(chosen, name, text="")
 
 
-def seed_row(layout: Any, chosen: Any, dice: str) -> None:
+def seed_row(layout: Any, chosen: Any, dice: str) -> Any:
     row = layout.row(align=True)
     row.prop(chosen, "seed")
     row.operator(dice, text="", icon_value=gallery.dice_icon())
+    return row
 
 
 def wrap_row(layout: Any, chosen: Any) -> None:

@@ -1,35 +1,38 @@
 """Generate texture, and the small operators around it."""
 
 import secrets
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.props import BoolProperty
 
-from ..data import images
+from ..data import images, modes
 from ..engine import api
-from ..export import export
+from ..export import export, handover
 from ..interface.operating import Operator
 from ..models import gallery
+from ..placement import refit
 from ..tasks import background, preferences
+from ..tasks.baking import Baking
 from ..tasks.client import Task
-from . import materials, settings
-from .targets import Targets
-
-_PLANE_METRES = 2.0  # for a model whose real size is unknown
+from . import assign, materials, record, settings, targets
+from .preview import Preview
 
 
-class Generate(Operator):
+class Generate(Baking):
     bl_idname = "texgan.generate"
     bl_label = "Generate texture"
-    bl_description = "Give the selected objects a seamless material, or update the one that they have"
+    bl_description = "Give the selected objects or faces a seamless material at life size, or update theirs"
     bl_options = {"UNDO"}
 
     as_new: BoolProperty(
         name="New material", description="Leave the present material as it is", options={"SKIP_SAVE"}
     )
+    placement: refit.placement_property()
 
     @classmethod
     def description(cls, _: Any, properties: Any) -> str:
@@ -39,110 +42,111 @@ class Generate(Operator):
             else cls.bl_description
         )
 
-    @classmethod
-    def poll(cls, _: Any) -> bool:
-        return "bake" not in background.running
-
-    def run(self, context: Any) -> None:
-        """From a script: wait for the result."""
-        task = self._start(context, preview=False)
-        try:
-            for event in task.follow():
-                if event["event"] == "note":
-                    self.report({"WARNING"}, event["text"])
-            self._apply(context, task)
-        finally:
-            background.close("bake")
-
-    def invoke(self, context: Any, _: Any) -> set[Any]:
-        try:
-            self._task = self._start(context, preview=True)
-        except api.TexganError as error:
-            return self.fail(error)
-        self._timer = context.window_manager.event_timer_add(0.05, window=context.window)
-        context.window_manager.modal_handler_add(self)
-        return {"RUNNING_MODAL"}
-
-    def modal(self, context: Any, event: Any) -> set[Any]:
-        task = self._task
-        if task.stopping or (event.type == "ESC" and event.value == "PRESS"):
-            self.cancel(context)
-            return {"CANCELLED"}
-        if event.type != "TIMER":
-            return {"PASS_THROUGH"}
-        for news in task.poll():
-            background.redraw()
-            if news["event"] == "preview":
-                self._targets.show_preview(Path(news["path"]), self._job.size[0] / self._job.size[1])
-                _show_textures(context)
-            elif news["event"] == "note":
-                self.report({"WARNING"}, news["text"])
-        if not task.ended:
-            return {"PASS_THROUGH"}
-        try:
-            if task.error:
-                background.failures["bake"] = task.error
-                return self.fail(task.error)
-            self._targets.remove_preview()
-            self._apply(context, task)
-            return {"FINISHED"}
-        finally:
-            self.cancel(context)
-
-    def cancel(self, context: Any) -> None:
-        """Blender also calls this when it loads another file, or quits."""
-        context.window_manager.event_timer_remove(self._timer)
-        self._targets.remove_preview()
-        background.close("bake")
-
-    def _start(self, context: Any, preview: bool) -> Task:
+    def start(self, context: Any, task: Task, preview: bool) -> None:
         chosen = context.scene.texgan
-        self._info, self._targets, self._mask = (
-            settings.entry_of(chosen).info,
-            Targets(context, not self.as_new),
-            "",
+        self._info, self._targets = settings.entry_of(chosen).info, targets.Targets(context)
+        self._preview: Preview | None = None
+        mask = settings.mask_of(chosen)
+        self._mask = mask.name if mask else ""
+        job = settings.job_from(
+            chosen, task.folder, mask and images.save_for_engine(mask, task.folder / "mask.npy")
         )
-        with background.starting("bake") as task:
-            mask = None
-            if self._info.looks and chosen.arrangement == "mask":
-                if not chosen.mask:
-                    raise api.TexganError(
-                        "No mask is chosen. Pick an image under Looks, or make a new one there."
-                    )
-                mask, self._mask = (
-                    images.save_for_engine(chosen.mask, task.folder / "mask.npy"),
-                    chosen.mask.name,
-                )
-            job = materials.shown(settings.job_from(chosen, task.folder, mask))
-            if job.preview:
-                name = f"{job.model}_{job.size[0]}x{job.size[1]}_s{job.seed}"
-                job = replace(job, out=export.folder_of(context), name=name)
-            self._job = job
-            task.start_bake(preferences.torch_python(), replace(job, device=preferences.device()), preview)
-        return task
-
-    def _apply(self, context: Any, task: Task) -> None:
-        assert task.result is not None
-        job, info, targets = self._job, self._info, self._targets
-        if targets.hand_over(context, job, info, task.result["files"]):
-            return
-        material = targets.material() or materials.new_material(gallery.label_of(job.model))
-        if materials.is_ours(material) and material.name.partition(".")[0] == gallery.label_of(
-            material.texgan.model
-        ):
-            material.name = (
-                gallery.label_of(job.model) if material.texgan.model != job.model else material.name
-            )
-        metres_per_pixel = (info.metres or _PLANE_METRES) / info.exemplar_size
-        size = (job.size[0] * metres_per_pixel, job.size[1] * metres_per_pixel)
-        materials.fill(material, job, info, task.result["files"], targets.extent(size[0]), pack=True)
-        material.texgan.mask = bpy.data.images.get(self._mask)
-        if material.texgan.mask and material.texgan.mask.is_dirty and not material.texgan.mask.filepath:
-            material.texgan.mask.pack()  # or the paint would be lost when the file is closed
-        targets.assign(context, material, size)
+        job = materials.shown(job)
         if job.preview:
-            background.news["bake"] = f"The material shows a preview. The full maps are in {job.out}."
-        preferences.remember_backend(task.result["backend"])
+            name = f"{job.model}_{job.size[0]}x{job.size[1]}_s{job.seed}"
+            job = replace(job, out=export.folder_of(context), name=name)
+        self._job = job
+        task.start_bake(preferences.torch_python(), replace(job, device=preferences.device()), preview)
+
+    def show_preview(self, context: Any, picture: Path) -> None:
+        if context.mode == "OBJECT":
+            with suppress(api.TexganError):  # `apply` will say what is wrong
+                spots = list(self._targets.spots())
+                self._preview = Preview(spots, picture, materials.life_size(context, self._job, self._info))
+        _show_textures(context)
+
+    def hide_preview(self, context: Any) -> None:
+        preview, self._preview = self._preview, None
+        if preview:
+            with modes.object_mode(context) if context.mode != "OBJECT" else nullcontext():
+                preview.remove()
+
+    def apply(self, context: Any, files: dict[str, str]) -> list[str]:
+        job, info = self._job, self._info
+        received = self._targets.hand_over(context, job, info, files)
+        said = [*received, *self._targets.refused]
+        if job.preview:
+            said.append(f"The material shows a preview. The full maps are in {job.out}.")
+        plane = None
+        with modes.object_mode(context):
+            spots, active = list(self._targets.spots()), record.active_material(context)
+            if not spots and received:
+                return said
+            if not spots and active and not self.as_new and active.texgan.placement != "BAKED":
+                # With nothing selected, the shader editor still shows the active object's material.
+                self._fill(context, active, materials.load_maps(files, pack=True), context.object)
+                handover.expect_export()
+                return [f"Nothing is selected, so {active.name!r} was updated wherever it is.", *said]
+            if not spots:
+                plane = targets.add_plane(
+                    context, gallery.label_of(job.model), materials.life_size(context, job, info)
+                )
+                spots, said = (
+                    [assign.Spot(plane, 0)],
+                    ["No surface was selected, so a plane was added.", *said],
+                )
+            placed = [(spot, self._placement(spot, spots)) for spot in spots]
+            maps, given = materials.load_maps(files, pack=True), []
+
+            def material_for(together: list[assign.Spot], placement: str) -> Any:
+                given.append(self._material_for(together, placement))
+                self._fill(context, given[-1], maps, together[0].obj)
+                return given[-1]
+
+            said += assign.give(placed, material_for, self.placement)
+        if plane and context.mode == "OBJECT":
+            plane.select_set(True)
+            context.view_layer.objects.active = plane
+        if any(map(handover.obstacles, given)):
+            modes.show_shading(context)
+        handover.expect_export()
+        return [materials.placements_in_words(given), *said]
+
+    def _placement(self, spot: assign.Spot, spots: list[assign.Spot]) -> str:
+        """A material on plain UVs that is being updated stays there, until it is refitted."""
+        old = spot.material
+        updated = record.is_ours(old) and not self.as_new and self.placement == "KEEP"
+        if updated and old.texgan.placement == "TILE" and assign.covers(spots, old):
+            return "TILE"
+        return assign.placement_for(spot, self.placement, bool(self._info.harmonics))
+
+    def _material_for(self, spots: list[assign.Spot], placement: str) -> Any:
+        """The one that they have, unless that would change something else too."""
+        had = (spot.material for spot in spots if record.is_ours(spot.material) and not self.as_new)
+        old = next((material for material in had if material.texgan.placement != "BAKED"), None)
+        if old and assign.covers(spots, old):
+            material = old
+        elif old and old.texgan.model == self._job.model:
+            material = materials.copy(old)  # with its sliders, its layer and the user's nodes
+        else:
+            material = materials.new_material(gallery.label_of(self._job.model))
+            material.texgan.placement = placement
+        if material.texgan.placement != placement:
+            materials.place(bpy.context, material, placement)
+        return material
+
+    def _fill(self, context: Any, material: Any, maps: dict[str, Any], obj: Any) -> None:
+        job, made = self._job, material.texgan
+        before, after = gallery.label_of(made.model), gallery.label_of(job.model)
+        if material.name.partition(".")[0] == before != after:
+            material.name = after
+        extent = materials.life_size(context, job, self._info)[0]
+        if made.placement == "TILE":  # where a tile spans the object, in its own units
+            extent = float(np.ptp(np.array(obj.bound_box), axis=0).max()) or extent
+        materials.fill(material, job, self._info, maps, extent)
+        made.mask = bpy.data.images.get(self._mask)
+        if made.mask:
+            images.pack_in(made.mask)
 
 
 def _show_textures(context: Any) -> None:
@@ -174,6 +178,18 @@ class RollSeed(Operator):
         context.scene.texgan.seed = secrets.randbelow(1_000_000)
 
 
+class SetSize(Operator):
+    bl_idname = "texgan.set_size"
+    bl_label = "Set size"
+    bl_description = "A square of this size. More pixels cover more ground; Sharpness puts more on the same"
+    bl_options = {"UNDO"}
+
+    side: bpy.props.IntProperty(name="Side", default=1024, min=api.MIN_SIDE, max=settings.MAX_SIDE)
+
+    def run(self, context: Any) -> None:
+        context.scene.texgan.width = context.scene.texgan.height = self.side
+
+
 class Recall(Operator):
     bl_idname = "texgan.recall"
     bl_label = "Use its settings"
@@ -182,7 +198,7 @@ class Recall(Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return bool(context.object) and materials.is_ours(context.object.active_material)
+        return bool(record.active_material(context))
 
     def run(self, context: Any) -> None:
         material = context.object.active_material
@@ -200,4 +216,4 @@ class NewMask(Operator):
         context.scene.texgan.mask = bpy.data.images.new("TexGAN mask", 512, 512)
 
 
-CLASSES = (Generate, Stop, RollSeed, Recall, NewMask)
+CLASSES = (Generate, Stop, RollSeed, SetSize, Recall, NewMask)

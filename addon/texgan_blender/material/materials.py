@@ -1,7 +1,7 @@
 """Making and updating the materials that hold a bake."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,15 @@ import bpy
 
 from .. import compat
 from ..data import images
+from ..data.tree import drop, tagged, take_back
 from ..engine import api
-from . import nodes, settings
+from ..models import gallery
+from ..placement import fitting
+from . import nodes, record, settings
+from .record import is_ours as is_ours
 
 _LARGEST_SHOWN, _PREVIEW_SIDE = 8192, 2048
-
-
-def is_ours(material: Any) -> bool:
-    return bool(material and material.texgan.version and not material.library)
+_UNKNOWN_METRES = 2.0  # taken for the exemplar of a model whose real size is unknown
 
 
 def new_material(name: str) -> Any:
@@ -46,24 +47,107 @@ def load_maps(files: Mapping[str, str], pack: bool) -> dict[str, Any]:
     }
 
 
+def life_size(context: Any, job: api.BakeJob, info: api.ModelInfo) -> tuple[float, float]:
+    """Of one tile, in the scene's units."""
+    units = context.scene.unit_settings
+    pixel = (info.metres or _UNKNOWN_METRES) / (info.exemplar_size * job.detail)
+    pixel /= 1 if units.system == "NONE" else units.scale_length
+    return job.size[0] * pixel, job.size[1] * pixel
+
+
 def fill(
-    material: Any, job: api.BakeJob, info: api.ModelInfo, files: Mapping[str, str], extent: float, pack: bool
+    material: Any, job: api.BakeJob, info: api.ModelInfo, maps: Mapping[str, Any], extent: float
 ) -> None:
-    """`extent` is the width that one tile covers, in the object's units."""
-    loaded = load_maps(files, pack)
-    width, height = job.size
-    nodes.wire(material, loaded, width / height, info.relief * extent / width, job.variants)
-    record = material.texgan
-    record.version, record.model, record.seed = (
-        settings.VERSION,
-        Path(job.model).stem,
-        min(job.seed, 2**31 - 1),
-    )
+    """`extent` is the width that one tile covers, and `maps` are without adjustments."""
+    made = material.texgan
+    made.version, made.model, made.seed = record.VERSION, Path(job.model).stem, min(job.seed, 2**31 - 1)
     mask = job.blend.mask and Path(job.blend.mask.name)  # a .blend is shared, and folders are private
-    record.job = json.dumps(
-        api.to_record(replace(job, model=record.model, out=Path(), blend=replace(job.blend, mask=mask)))
+    stored = replace(
+        job, model=made.model, out=Path(), blend=replace(job.blend, mask=mask), adjust=api.Adjustments()
     )
+    made.job, made.variants = json.dumps(api.to_record(stored)), job.variants
+    _measure(material, job, info, extent)
+    _restore(material)
+    nodes.wire(material, maps)
+    for image in maps.values():
+        if image.packed_file:
+            images.pack_in(image, f"//textures/{images.file_name(image)}")
+    fitting.follow(material)
+
+
+def _measure(material: Any, job: api.BakeJob, info: api.ModelInfo, extent: float) -> None:
+    pixel = extent / job.size[0]
+    material.texgan.tile, material.texgan.relief = (
+        (extent, pixel * job.size[1]),
+        pixel * info.relief * job.detail,
+    )
+
+
+def _restore(material: Any) -> None:
+    """Undo what `export/handover.py` has written into the images."""
+    if originals := record.images_in(material.texgan.originals):
+        material.texgan.originals.clear()
+        nodes.wire(material, nodes.images_of(material) | originals)
+
+
+def follow_sliders(material: Any) -> None:
+    nodes.read_version_1(material)
+    _restore(material)
+    nodes.update(material)
+    fitting.follow(material)
+
+
+def rewire(material: Any) -> None:
+    """After a change to its record."""
+    _restore(material)
+    nodes.wire(material, nodes.images_of(material))
+
+
+def place(context: Any, material: Any, placement: str) -> None:
+    """The material's side of a change of placement."""
+    made, tree = material.texgan, material.node_tree
+    if made.placement == "TILE":
+        job = job_of(material)
+        info = gallery.entries()[job.model].info
+        nodes.read_version_1(material)
+        _measure(material, job, info, life_size(context, job, info)[0])
+        made.laid = record.world_to_tile(material).ravel()
+        for node in filter(None, (tagged(tree, "mapping"), tagged(tree, "height.adapter"))):
+            take_back(node, "Scale")
+        if (shade := tagged(tree, "shade")) and shade.inputs[1].is_linked:  # which costs FBX the colour
+            for reader in [link.to_socket for link in shade.outputs[0].links]:
+                tree.links.new(shade.inputs[1].links[0].from_socket, reader)
+            drop(tree, "shade")
+    made.placement = placement
+    rewire(material)
+
+
+def copy(material: Any) -> Any:
+    twin = material.copy()
+    twin.use_fake_user = False
+    twin.asset_clear()
+    return twin
+
+
+def keep(material: Any) -> str:
+    """Blender does not save a material that nothing uses. Returns what the user is told."""
+    if material.users > material.use_fake_user or material.library:
+        return ""
+    material.use_fake_user = True
+    return f"{material.name!r} was replaced, and stays in the file."
+
+
+def placements_in_words(some: Iterable[Any]) -> str:
+    found = dict.fromkeys(material.texgan.placement for material in some if is_ours(material))
+    words = [record.PLACEMENTS[key][0] for key in found if key in record.LIFE_SIZE]
+    return f"Placement: {', '.join(words)}." if words else ""
+
+
+def info_of(material: Any) -> api.ModelInfo | None:
+    entry = gallery.entries().get(material.texgan.model)
+    return entry.info if entry else None
 
 
 def job_of(material: Any) -> api.BakeJob:
-    return settings.stored_job(api.BakeJob, material.name, material.texgan, settings.VERSION)
+    job = settings.stored_job(api.BakeJob, material.name, material.texgan, record.VERSION)
+    return replace(job, adjust=record.adjustments_of(material))

@@ -2,11 +2,18 @@
 
 from typing import Any
 
+import bpy
+
+from ..adjust import panels as adjust
+from ..adjust import seeds
 from ..interface import widgets
 from ..interface.sidebar import Section, panels
 from ..models import gallery
-from . import materials, settings
+from ..placement import fitting, refit
+from ..tasks import background
+from . import record, settings
 
+_SIDES = (1024, 2048, 4096)
 _LOOK_LABELS = {
     "single": ("Look",),
     "morph": ("From", "To"),
@@ -18,27 +25,59 @@ _LOOK_LABELS = {
 
 def _main(layout: Any, context: Any) -> None:
     chosen = context.scene.texgan
-    info = settings.entry_of(chosen).info
     widgets.model_picker(layout, chosen)
+    _size(layout.column(align=True), chosen)
+    widgets.seed_row(layout, chosen, "texgan.roll_seed").operator(
+        "texgan.compare_seeds", text="", icon="IMGDISPLAY"
+    )
 
-    column = layout.column(align=True)
-    column.prop(chosen, "width")
-    column.prop(chosen, "height")
-    if info.metres:
-        width, height = (side * info.metres / info.exemplar_size for side in (chosen.width, chosen.height))
-        column.label(text=f"Covers about {width:.2g} x {height:.2g} m")
-    widgets.seed_row(layout, chosen, "texgan.roll_seed")
-    widgets.wrap_row(layout, chosen)
+    material = record.active_material(context)
+    if "bake" not in background.running:
+        widgets.main_button(layout, "texgan.generate", "TEXTURE", bool(material))
+    widgets.task_state(layout, context, "bake")
+    seeds.draw(layout, context)
+    if material:
+        _placed(layout.column(align=True), context, material)
 
-    material = context.object and context.object.active_material
-    if not widgets.task_state(layout, context, "bake"):
-        widgets.main_button(layout, "texgan.generate", "TEXTURE", materials.is_ours(material))
-    if materials.is_ours(material):
-        row = layout.row()
-        row.label(
-            text=f"{gallery.label_of(material.texgan.model)}, seed {material.texgan.seed}", icon="MATERIAL"
-        )
-        row.operator("texgan.recall", text="", icon="EYEDROPPER")
+
+def _size(column: Any, chosen: Any) -> None:
+    info, row = settings.entry_of(chosen).info, column.row(align=True)
+    for side in _SIDES:
+        pressed = chosen.width == chosen.height == side
+        row.operator("texgan.set_size", text=f"{side // 1024}K", depress=pressed).side = side
+    row = column.row(align=True)
+    row.prop(chosen, "width", text="")
+    row.prop(chosen, "height", text="")
+    row = column.row(align=True)
+    row.enabled = info.detail > 1
+    row.prop(chosen, "sharpness", expand=True)
+    pixel = info.metres / (info.exemplar_size * settings.detail_of(chosen))
+    width, height = chosen.width * pixel, chosen.height * pixel
+    column.label(text=f"Covers about {width:.2g} x {height:.2g} m" if pixel else "Its real size is unknown")
+
+
+def _placed(column: Any, context: Any, material: Any) -> None:
+    made, row = material.texgan, column.row()
+    row.label(text=f"{gallery.label_of(made.model)}, seed {made.seed}", icon="MATERIAL")
+    row.operator("texgan.recall", text="", icon="EYEDROPPER")
+    if made.placement == "BAKED":
+        column.label(text=f"Baked on {made.unwrap}", icon="UV")
+        return
+    row = column.row(align=True)
+    row.menu("TEXGAN_MT_placement", text=record.PLACEMENTS[made.placement][0])
+    button = row.row(align=True)
+    button.alert, button.ui_units_x = fitting.needs_refit(context.object), 2.4
+    button.operator("texgan.refit")
+
+
+class PlacementMenu(bpy.types.Menu):
+    bl_idname = "TEXGAN_MT_placement"
+    bl_label = "Placement"
+    bl_description = "How the material is laid on the selected objects"
+
+    def draw(self, _: Any) -> None:
+        for key, label, _text in refit.CHOICES:
+            self.layout.operator("texgan.refit", text=label).placement = key
 
 
 def _looks(layout: Any, context: Any) -> None:
@@ -62,12 +101,14 @@ def _maps(layout: Any, context: Any) -> None:
     for name in info.maps:
         label = settings.MAPS[name][0] + (" (estimated)" if name in info.estimated else "")
         column.prop_enum(context.scene.texgan, "maps", name, text=label)
+    widgets.wrap_row(layout, context.scene.texgan)
     layout.prop(context.scene.texgan, "variants")
 
 
 _PARTS = (
     Section(_looks, "Looks", lambda context: bool(settings.entry_of(context.scene.texgan).info.looks), False),
+    *adjust.SECTIONS,
     Section(_maps, "Maps and variants"),
 )
 
-CLASSES = panels(Section(_main, "Material", folded=False, parts=_PARTS), 10)
+CLASSES = (PlacementMenu, *panels(Section(_main, "Material", folded=False, parts=_PARTS), 10))

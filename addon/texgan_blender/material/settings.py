@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import bpy
+from bpy.app.handlers import persistent
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
 from .. import compat
@@ -13,8 +14,8 @@ from ..models import gallery
 
 AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
 
-VERSION = 1
 MAX_SIDE = 65536
+_FIRST_MODEL, _FIRST_LAYER = "bricks", "mossy_ground"
 LOOK_SLOTS = ("look_1", "look_2", "look_3", "look_4")
 LOOKS_IN = {"single": 1, "morph": 2, "corners": 4, "quilt": 4, "mask": 4}
 MAPS = {
@@ -32,10 +33,35 @@ def _get_model(settings: Any) -> int:
     return gallery.number_of(entry_of(settings).name)
 
 
+def usual_side(info: api.ModelInfo) -> int:
+    """With 1K, a model's best detail would leave so little ground that it repeats."""
+    return 2048 if info.detail > 1 or info.exemplar_size > 1024 else 1024
+
+
 def _set_model(settings: Any, number: int) -> None:
-    settings.model_name = gallery.name_of(number)
+    settings.model_name, settings.detail = gallery.name_of(number), 0
+    if not settings.sized:
+        settings.width = settings.height = usual_side(entry_of(settings).info)
+        settings.sized = False
     for slot in (*LOOK_SLOTS, "pattern"):
         setattr(settings, slot, gallery.AUTOMATIC)
+
+
+def detail_of(settings: Any) -> int:
+    info = entry_of(settings).info
+    return int(settings.detail) if settings.detail in info.details else info.detail
+
+
+def _set_sharpness(settings: Any, detail: int) -> None:
+    """The size follows, so that the tile shows the same ground."""
+    ratio, settings.detail = detail / detail_of(settings), detail
+    sized = settings.sized
+    settings.width, settings.height = round(settings.width * ratio), round(settings.height * ratio)
+    settings.sized = sized
+
+
+def _set_layer_model(settings: Any, number: int) -> None:
+    settings.layer_model_name = gallery.name_of(number)
 
 
 def _look(name: str, description: str) -> Any:
@@ -44,19 +70,25 @@ def _look(name: str, description: str) -> Any:
     )
 
 
-def side_property(name: str) -> Any:
+def side_property(name: str, default: int = 1024, **more: Any) -> Any:
     return IntProperty(
         name=name,
         description="A larger map covers more ground, with the same detail",
-        default=1024,
+        default=default,
         min=api.MIN_SIDE,
         max=MAX_SIDE,
         subtype="PIXEL",
+        **more,
     )
 
 
+def _material_side(name: str) -> Any:
+    first = api.read_info(api.library.find_model(_FIRST_MODEL))
+    return side_property(name, usual_side(first), update=lambda self, _: setattr(self, "sized", True))
+
+
 class SceneSettings(bpy.types.PropertyGroup):
-    model_name: StringProperty(default="bricks", options={"HIDDEN"})
+    model_name: StringProperty(default=_FIRST_MODEL, options={"HIDDEN"})
     model: EnumProperty(
         name="Model",
         description="The material to generate",
@@ -64,8 +96,18 @@ class SceneSettings(bpy.types.PropertyGroup):
         get=_get_model,
         set=_set_model,
     )
-    width: side_property("Width")
-    height: side_property("Height")
+    offered: gallery.picker()
+    width: _material_side("Width")
+    height: _material_side("Height")
+    sized: BoolProperty(description="The user has set the size, so it no longer follows the model")
+    detail: IntProperty(description="Times the model's plainest pixels a metre; 0 is its best", min=0)
+    sharpness: EnumProperty(
+        name="Sharpness",
+        description="Pixels on each metre. The size follows, so the layout stays",
+        items=lambda self, _: gallery.sharpness_items(entry_of(self).name),
+        get=detail_of,
+        set=_set_sharpness,
+    )
     seed: IntProperty(name="Seed", description="Another seed gives another layout", min=0)
     wrap_x: BoolProperty(name="X", description="The left and right edges meet without a seam", default=True)
     wrap_y: BoolProperty(name="Y", description="The top and bottom edges meet without a seam", default=True)
@@ -138,6 +180,16 @@ class SceneSettings(bpy.types.PropertyGroup):
         name="Mask", description="Paint it black, red, green and blue", type=bpy.types.Image
     )
 
+    layer_model_name: StringProperty(default=api.library.newest(_FIRST_LAYER), options={"HIDDEN"})
+    layer_model: EnumProperty(
+        name="Model",
+        description="The material to lay over the active one",
+        items=lambda _, __: gallery.model_items(),
+        get=lambda self: gallery.number_of(gallery.entry_for(self.layer_model_name, terrain=False).name),
+        set=_set_layer_model,
+    )
+    offered_layer: gallery.picker(of="layer_model")
+
     source: EnumProperty(
         name="Source",
         description="Where the picture comes from",
@@ -177,14 +229,6 @@ class SceneSettings(bpy.types.PropertyGroup):
     )
 
 
-class MaterialRecord(bpy.types.PropertyGroup):
-    version: IntProperty(description="Of this record; 0 on a material that TexGAN did not make")
-    model: StringProperty(name="Model")
-    seed: IntProperty(name="Seed")
-    job: StringProperty(description="The whole job, as JSON")
-    mask: PointerProperty(type=bpy.types.Image)
-
-
 def entry_of(settings: Any) -> gallery.Entry:
     return gallery.entry_for(settings.model_name, terrain=False)
 
@@ -205,6 +249,15 @@ def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> Any
     return job
 
 
+def mask_of(settings: Any) -> Any:
+    """The image that places the looks, if they need one."""
+    if not (entry_of(settings).info.looks and settings.arrangement == "mask"):
+        return None
+    if not settings.mask:
+        raise api.TexganError("No mask is chosen. Pick an image under Looks, or make a new one there.")
+    return settings.mask
+
+
 def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
     entry = entry_of(settings)
     maps = [name for name in entry.info.maps if name in settings.maps]
@@ -216,6 +269,7 @@ def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
         "size": [settings.width, settings.height],
         "seed": settings.seed,
         "maps": maps,
+        "detail": detail_of(settings),
         "wrap": wrap_of(settings),
         "variants": settings.variants,
         "atlas": settings.variants > 1,
@@ -247,7 +301,7 @@ def _in_place(looks: list[str], known: list[str]) -> list[str]:
 
 def show_job(settings: Any, job: api.BakeJob) -> None:
     """The reverse of `job_from`."""
-    settings.model, settings.variants = job.model, job.variants
+    settings.model, settings.variants, settings.detail = job.model, job.variants, job.detail
     (settings.width, settings.height), settings.seed = job.size, min(job.seed, 2**31 - 1)
     settings.wrap_x, settings.wrap_y = "x" in job.wrap, "y" in job.wrap
     left_out = set(gallery.entries()[job.model].info.maps) - set(job.maps) if job.maps else set()
@@ -259,13 +313,27 @@ def show_job(settings: Any, job: api.BakeJob) -> None:
             setattr(settings, slot, look)
 
 
+@persistent  # type: ignore[untyped-decorator]
+def _after_loading(*_: Any) -> None:
+    """A file from before the sharpness goes on generating what it did, until another model is chosen."""
+    old = any(material.texgan.version == 1 for material in bpy.data.materials)
+    for chosen in (scene.texgan for scene in bpy.data.scenes if old and not scene.library):
+        if not chosen.is_property_set("detail"):
+            sides = [
+                getattr(chosen, key) if chosen.is_property_set(key) else 1024 for key in ("width", "height")
+            ]
+            chosen.detail, (chosen.width, chosen.height) = 1, sides
+            chosen.sized = sides != [1024, 1024]
+
+
 def attach() -> None:
     bpy.types.Scene.texgan = PointerProperty(type=SceneSettings)
-    bpy.types.Material.texgan = PointerProperty(type=MaterialRecord)
+    bpy.app.handlers.load_post.append(_after_loading)
 
 
 def detach() -> None:
-    del bpy.types.Scene.texgan, bpy.types.Material.texgan
+    bpy.app.handlers.load_post.remove(_after_loading)
+    del bpy.types.Scene.texgan
 
 
-CLASSES = (SceneSettings, MaterialRecord)
+CLASSES = (SceneSettings,)

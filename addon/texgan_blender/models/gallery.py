@@ -11,11 +11,13 @@ import bpy.utils.previews
 import numpy as np
 
 from .. import compat
+from ..data import images
 from ..engine import api
 
 Item = tuple[str, str, str, int, int]  # of a dynamic enum: identifier, label, tooltip, icon, number
 
 AUTOMATIC = "*"
+LEFT_OUT: tuple[str, ...] = ()  # shipped models that the pickers do not offer, and that still load
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,22 @@ class Entry:
 
 
 def user_models() -> Path:
+    return api.library.user_gallery()
+
+
+def earlier_models() -> Path:
+    """Where version 0.1 kept them, which Blender deletes on uninstall."""
     return compat.user_folder() / "models"
 
 
 @cache
 def entries() -> dict[str, Entry]:
     found: dict[str, Entry] = {}
-    for folder in (api.library.SHIPPED, user_models()):
+    for folder in (
+        api.library.SHIPPED,
+        earlier_models(),  # if they could not be moved
+        user_models(),
+    ):
         for name, path in api.library.models_in(folder).items():
             try:
                 found.setdefault(name, Entry(path, api.read_info(path)))
@@ -64,22 +75,65 @@ def number_of(name: str) -> int:
 
 
 def label_of(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    """Without the edition of a shipped model."""
+    return _plain_names().get(name, name).replace("_", " ").capitalize()
+
+
+@cache
+def _plain_names() -> dict[str, str]:
+    return {name: plain for plain, names in api.library.editions().items() for name in names}
 
 
 # Blender does not copy a dynamic enum's strings, so the caches also keep them alive.
 @cache
 def model_items(terrain: bool = False) -> list[Item]:
+    """All that a script or an older file may name."""
     return [
         (
             name,
-            label_of(name),
+            label_of(name) + " (earlier)" * (api.library.newest(name) != name),
             entry.info.credit or "One of your own models",
             icon_of(api.library.thumbnail_of(entry.path)),
             number_of(name),
         )
         for name, entry in entries().items()
         if bool(entry.info.tiles) == terrain
+    ]
+
+
+@cache
+def offered_items(terrain: bool, chosen: str) -> list[Item]:
+    """The newest edition of each, and whichever is chosen."""
+    return [
+        item
+        for item in model_items(terrain)
+        if item[0] == chosen or (api.library.newest(item[0]) == item[0] and item[0] not in LEFT_OUT)
+    ]
+
+
+def picker(terrain: bool = False, of: str = "model") -> Any:
+    """The property that the panel shows for a settings' enum of all the models."""
+    return bpy.props.EnumProperty(
+        name="Model",
+        description="The model to generate with",
+        items=lambda self, _: offered_items(terrain, getattr(self, of)),
+        get=lambda self: number_of(getattr(self, of)),
+        set=lambda self, number: setattr(self, of, name_of(number)),
+    )
+
+
+@cache
+def sharpness_items(model: str) -> list[Item]:
+    info = entries()[model].info
+    return [
+        (
+            str(detail),
+            f"{info.exemplar_size * detail / info.metres:.0f} px/m" if info.metres else f"{detail}x",
+            f"Detail {detail}",
+            0,
+            detail,
+        )
+        for detail in info.details
     ]
 
 
@@ -132,6 +186,21 @@ def icon_of(picture: Path) -> int:
     return int(_icons()[str(picture)].icon_id)
 
 
+def icon_from(key: str, picture: Path) -> int:
+    """Read at once, so that the file may go."""
+    image = images.open_picture(picture)
+    pixels = images.pixels_of(image)
+    bpy.data.images.remove(image)
+    icon = _icons().get(key) or _icons().new(key)
+    icon.image_size = pixels.shape[1::-1]
+    icon.image_pixels_float.foreach_set(pixels[::-1].ravel())
+    return int(icon.icon_id)
+
+
+def has_icon(key: str) -> bool:
+    return key in _icons()
+
+
 def reload_icon(picture: Path) -> None:
     if str(picture) in _icons():
         _icons()[str(picture)].reload()
@@ -140,8 +209,15 @@ def reload_icon(picture: Path) -> None:
 def release() -> None:
     """Forget everything; it is read again when it is next needed."""
     bpy.utils.previews.remove(_icons())
-    for cached in (entries, model_items, cluster_items, look_items, _icons):
+    for cached in (entries, model_items, offered_items, sharpness_items, cluster_items, look_items, _icons):
         cached.cache_clear()
+
+
+def attach() -> None:
+    try:
+        api.library.move_models(earlier_models(), user_models())
+    except api.TexganError as error:
+        print(f"TexGAN: {error}", file=sys.stderr)
 
 
 def detach() -> None:

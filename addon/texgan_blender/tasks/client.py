@@ -54,7 +54,7 @@ class Task:
             str(libraries),
             str(self.folder),
         ]
-        environment = os.environ | {api.library.GALLERY_VARIABLE: str(gallery.user_models())}
+        environment = os.environ | {api.library.GALLERY_VARIABLE: str(gallery.earlier_models())}
         if not compat.may_go_online():
             environment["HF_HUB_OFFLINE"] = "1"
         try:

@@ -44,6 +44,15 @@ def has_torch() -> bool:
     )
 
 
+def torch_trouble() -> str:
+    """What the user must know, where NumPy would quietly stand in."""
+    if has_torch() or not api.is_orphaned(_private_environment()):
+        return ""
+    return (
+        "torch was set up with the Python of another Blender, which is gone. Press Set up torch to mend it."
+    )
+
+
 def device() -> str:
     return "cpu" if _stored() and _stored().cpu_only else "auto"
 
@@ -80,6 +89,7 @@ class Preferences(bpy.types.AddonPreferences):
         widgets.task_state(layout, context, "doctor")
         layout.label(text="torch bakes faster, uses the graphics card, and is needed for learning.")
         if not widgets.task_state(layout, context, "setup"):
+            widgets.paragraph(layout, context, torch_trouble(), "ERROR")
             layout.operator("texgan.set_up_torch", icon="IMPORT")
         layout.prop(self, "interpreter")
         layout.prop(self, "cpu_only")

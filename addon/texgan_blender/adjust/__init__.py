@@ -1,0 +1,1 @@
+"""Art direction: sliders, a second material over the first, and seeds to choose from."""

@@ -1,0 +1,50 @@
+"""The panels for art direction, which appear under the material's once there is one."""
+
+from typing import Any
+
+from ..engine import api
+from ..interface.sidebar import Section
+from ..material import record
+from ..models import gallery
+from . import layer, sliders
+
+
+def _adjust(layout: Any, context: Any) -> None:
+    material = record.active_material(context)
+    column = layout.column(align=True)
+    for name in api.SLIDERS:
+        if name == "tint":
+            row = column.row(align=True)
+            row.prop(material.texgan_adjust, name, text="")
+            row.operator("texgan.reset_adjustments", text="", icon="LOOP_BACK")
+        elif name not in sliders.LAYING or material.texgan.placement != "BAKED":
+            column.prop(material.texgan_adjust, name)
+
+
+def _layer(layout: Any, context: Any) -> None:
+    second, mesh = record.active_material(context).texgan_layer, context.object.data
+    row = layout.row(align=True)
+    row.prop(context.scene.texgan, "offered_layer", text="")
+    row.operator("texgan.add_layer", text="Swap" if second.maps else "Lay it over")
+    if not second.maps:
+        return
+    row.operator("texgan.remove_layer", text="", icon="X")
+    column = layout.column(align=True)
+    column.prop(second, "amount", text=gallery.label_of(second.model))
+    for name in ("patchiness", "patch_size", "scale"):
+        column.prop(second, name)
+    column.prop(second, "tint", text="")
+    layout.prop(second, "where")
+    if second.where in ("VERTEX", "IMAGE") and context.object.type == "MESH":
+        if second.where == "VERTEX":
+            layout.prop_search(second, "attribute", mesh, "color_attributes", text="")
+        else:
+            layout.template_ID(second, "mask", open="image.open")
+            layout.prop_search(second, "unwrap", mesh, "uv_layers", text="")
+        layout.operator("texgan.paint_layer", icon="BRUSH_DATA")
+
+
+SECTIONS = (
+    Section(_adjust, "Adjust", lambda context: bool(record.active_material(context)), folded=False),
+    Section(_layer, "Second material", lambda context: layer.can_have_layer(record.active_material(context))),
+)

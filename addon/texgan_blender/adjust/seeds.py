@@ -1,0 +1,118 @@
+"""Several seeds side by side, to choose from."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+
+from ..data import images
+from ..engine import api
+from ..interface import widgets
+from ..interface.operating import Operator
+from ..material import settings
+from ..models import gallery
+from ..tasks import background
+from ..tasks.client import Task
+
+_COUNT = 6
+_MOST_PIXELS = 1024  # a side, at detail 1; of a larger tile only a corner is shown
+_THUMBNAIL = 256
+
+shown: dict[int, int] = {}  # icons by seed
+model = [""]  # that they are of
+
+
+def _make(job: api.BakeJob, mask: Any, seeds: list[int]) -> None:
+    """One after the other, on NumPy, which is done before torch would have been imported."""
+    with background.starting("seeds") as task:
+        seeded = replace(job, seed=seeds[0], out=task.folder)
+        if mask is not None:
+            seeded = seeded.with_picture(images.save_pixels(mask, task.folder / "mask.npy"))
+        task.start_bake(None, seeded)
+
+    def take(event: dict[str, Any]) -> None:
+        if event["event"] == "done":
+            (path,) = (path for key, path in event["files"].items() if key.startswith("preview_"))
+            shown[seeds[0]] = gallery.icon_from(f"seed {len(shown)}", Path(path))
+
+    def go_on(task: Task) -> None:
+        if task.result and seeds[1:]:
+            _make(job, mask, seeds[1:])
+
+    background.watch("seeds", take, go_on)
+
+
+class CompareSeeds(Operator):
+    bl_idname = "texgan.compare_seeds"
+    bl_label = "Compare seeds"
+    bl_description = "Show the next few seeds side by side. Press it again for more"
+
+    @classmethod
+    def poll(cls, _: Any) -> bool:
+        return "seeds" not in background.running
+
+    def run(self, context: Any) -> None:
+        chosen = context.scene.texgan
+        mask = settings.mask_of(chosen)
+        job = settings.job_from(chosen, Path(), Path("mask.npy") if mask else None)
+        width, height = (max(api.MIN_SIDE, side // job.detail) for side in job.size)
+        corner = (min(width, _MOST_PIXELS), min(height, _MOST_PIXELS))
+        job = replace(job, size=(width, height), detail=1, maps=job.maps[:1], variants=1, atlas=False)
+        job = replace(job, window=corner if corner != job.size else None, preview=_THUMBNAIL, backend="numpy")
+        first = max(shown) + 1 if of(chosen) else chosen.seed
+        shown.clear()
+        model[0] = job.model
+        _make(job, images.picture_of(mask) if mask else None, [(first + n) % 2**31 for n in range(_COUNT)])
+
+
+def of(chosen: Any) -> dict[int, int]:
+    """Those of the model that is chosen."""
+    return shown if model[0] == settings.entry_of(chosen).name and gallery.has_icon("seed 0") else {}
+
+
+class PickSeed(Operator):
+    bl_idname = "texgan.pick_seed"
+    bl_label = "Use this seed"
+    bl_description = "Generate the texture with this seed"
+
+    seed: IntProperty(name="Seed", min=0)
+
+    @classmethod
+    def poll(cls, _: Any) -> bool:
+        return "bake" not in background.running
+
+    def run(self, context: Any) -> None:
+        context.scene.texgan.seed = self.seed
+        bpy.ops.texgan.generate("EXEC_DEFAULT" if bpy.app.background else "INVOKE_DEFAULT", True)
+
+
+class HideSeeds(Operator):
+    bl_idname = "texgan.hide_seeds"
+    bl_label = "Hide seeds"
+    bl_description = "Put the seeds away"
+
+    def run(self, _: Any) -> None:
+        background.close("seeds")
+        background.failures.pop("seeds", None)
+        shown.clear()
+
+
+def draw(layout: Any, context: Any) -> None:
+    chosen = context.scene.texgan
+    if not of(chosen) and "seeds" not in background.running and "seeds" not in background.failures:
+        return
+    box = layout.box()
+    row = box.row()
+    row.label(text="Making seeds" if "seeds" in background.running else "Pick a seed")
+    row.operator("texgan.hide_seeds", text="", icon="X", emboss=False)
+    widgets.task_state(box, context, "seeds", working=False)
+    grid = box.grid_flow(columns=2, row_major=True, even_columns=True)
+    for seed, icon in of(chosen).items():
+        cell = grid.column(align=True)
+        cell.template_icon(icon, scale=4.5)
+        cell.operator("texgan.pick_seed", text=str(seed), depress=seed == chosen.seed).seed = seed
+
+
+CLASSES = (CompareSeeds, PickSeed, HideSeeds)

@@ -1,0 +1,51 @@
+"""Borrowing Blender's mode and selection, and giving them back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+
+
+@contextmanager
+def object_mode(context: Any) -> Iterator[None]:
+    """In any other mode a mesh's arrays may be out of date, and what is written to them is lost."""
+    active = context.view_layer.objects.active
+    mode = active.mode if active else "OBJECT"
+    if mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    context.view_layer.update()  # for the matrices of objects that a script has just moved
+    try:
+        yield
+    finally:
+        if mode != "OBJECT":
+            bpy.ops.object.mode_set(mode=mode)
+
+
+@contextmanager
+def editing(context: Any, mesh: Any) -> Iterator[None]:
+    """From object mode: edit mode on a mesh that has no object, for operators that need it."""
+    objects = context.view_layer.objects
+    active, selected = objects.active, list(objects.selected)
+    holder = bpy.data.objects.new("TexGAN", mesh)
+    context.scene.collection.objects.link(holder)
+    for obj in selected:
+        obj.select_set(False)
+    objects.active = holder
+    holder.select_set(True)
+    try:
+        bpy.ops.object.mode_set(mode="EDIT")
+        yield
+    finally:
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.data.objects.remove(holder)
+        objects.active = active
+        for obj in selected:
+            obj.select_set(True)
+
+
+def show_shading(context: Any) -> None:
+    """Solid shading shows one image on the UVs, and none of what the nodes do."""
+    for area in context.screen.areas if context.screen else ():
+        if area.type == "VIEW_3D" and area.spaces.active.shading.type == "SOLID":
+            area.spaces.active.shading.type = "MATERIAL"

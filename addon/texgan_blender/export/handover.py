@@ -1,0 +1,182 @@
+"""Making our materials fit for Blender's own exporters.
+
+FBX and OBJ take only images that are files, and that feed the shader directly. So before an export the
+sliders are written into copies of the images, and the images are unpacked into a cache. Moving a slider
+undoes the first, and saving undoes the second. Exporters announce themselves to nobody: the cue is the
+File > Export menu, and in a script the next operator after a change.
+"""
+
+import hashlib
+import re
+import shutil
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ..data import images
+from ..engine import api
+from ..interface.operating import Operator
+from ..material import nodes, record
+
+_CACHE_SECONDS = 90 * 86400  # for which an exported file that names the cache finds its maps there
+
+
+def obstacles(material: Any) -> list[str]:
+    """What no exporter can carry."""
+    made = material.texgan
+    found = {
+        "the blended projection": made.placement == "BLENDED",
+        "the layer": len(material.texgan_layer.maps) > 0,
+        "variants": made.variants > 1
+        or "scatter" in (node.get("texgan") for node in material.node_tree.nodes),
+    }
+    return [words for words, applies in found.items() if applies]
+
+
+def _cache() -> Path:
+    return api.library.user_folder() / "cache"
+
+
+def _worn() -> list[Any]:
+    return [m for m in bpy.data.materials if record.is_ours(m) and m.node_tree and m.users > m.use_fake_user]
+
+
+def prepare() -> None:
+    for material in _worn():
+        if not obstacles(material):
+            _write_sliders(material)
+        for image in nodes.images_of(material).values():
+            _unpack(image)
+
+
+def _write_sliders(material: Any) -> None:
+    adjust, shown = record.adjustments_of(material), nodes.images_of(material)
+    originals = {name: shown[name] for name in adjust.changed_maps if name in shown}
+    if material.texgan.originals or not originals:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for name, image in originals.items():
+            maps = {name: images.map_of(image, name)}
+            adjust.apply(maps)
+            path = Path(folder) / f"adjusted_{images.file_name(image)}"
+            api.save_png(path.with_suffix(".png"), maps[name])
+            shown[name] = images.load_map(path.with_suffix(".png"), name, pack=True)
+    record.store_images(material.texgan.originals, originals)
+    nodes.wire(material, shown)
+
+
+def _unpack(image: Any) -> None:
+    if not image.packed_file or not image.get("texgan") or image.library:
+        return
+    if image.is_dirty:
+        image.pack()
+    data = image.packed_file.data
+    path = _cache() / hashlib.sha256(data).hexdigest()[:16] / images.file_name(image)
+    with api.replacing(path) as draft:
+        draft.write_bytes(data)
+    image.filepath_raw = str(path)
+    image.unpack(method="REMOVE")
+
+
+@persistent  # type: ignore[untyped-decorator]
+def pack(*_: Any) -> None:
+    """All that a .blend needs of us is in it: maps, guides and masks."""
+    for image in bpy.data.images:
+        if image.get("texgan") and Path(bpy.path.abspath(image.filepath)).resolve().is_relative_to(
+            _cache().resolve()
+        ):
+            images.pack_in(image, f"//textures/{images.file_name(image)}")
+    sources = [
+        *(
+            holder.mask
+            for material in bpy.data.materials
+            for holder in (material.texgan, material.texgan_layer)
+        ),
+        *(image for scene in bpy.data.scenes for image in (scene.texgan.mask, scene.texgan_terrain.guide)),
+        *(obj.texgan.guide for obj in bpy.data.objects),
+    ]
+    for image in filter(None, sources):
+        images.pack_in(image)
+
+
+def _prepare_quietly() -> None:
+    try:
+        if not bpy.app.is_job_running("RENDER"):
+            prepare()
+    except api.TexganError as error:
+        print(f"TexGAN: {error}", file=sys.stderr)
+
+
+def expect_export() -> None:
+    """Call it after changing a material. Blender updates its dependency graph before each operator."""
+    if bpy.app.background and _before_operator not in bpy.app.handlers.depsgraph_update_pre:
+        bpy.app.handlers.depsgraph_update_pre.append(_before_operator)
+
+
+def _before_operator(*_: Any) -> None:
+    bpy.app.handlers.depsgraph_update_pre.remove(_before_operator)
+    _prepare_quietly()
+
+
+def _in_export_menu(menu: Any, context: Any) -> None:
+    if not bpy.app.timers.is_registered(_prepare_quietly):  # nothing may be changed while Blender draws
+        bpy.app.timers.register(_prepare_quietly)
+    if any(map(obstacles, _worn())):
+        menu.layout.separator()
+        menu.layout.operator(
+            "texgan.bake_to_uvs", text="Some TexGAN materials need Bake to UVs first", icon="ERROR"
+        )
+
+
+class PrepareExport(Operator):
+    bl_idname = "texgan.prepare_export"
+    bl_label = "Prepare for exporters"
+    bl_description = (
+        "Write the adjustments into the images, and those into files. Opening File > Export does it too; "
+        "collection exporters and other add-ons need this button"
+    )
+    bl_options = {"UNDO"}
+
+    def run(self, _: Any) -> None:
+        prepare()
+        self.tell(
+            "export",
+            [
+                f"{m.name!r} needs Bake to UVs for {' and '.join(obstacles(m))}."
+                for m in _worn()
+                if obstacles(m)
+            ]
+            or ["The materials are ready."],
+        )
+
+
+def attach() -> None:
+    bpy.app.handlers.save_pre.append(pack)
+    bpy.types.TOPBAR_MT_file_export.append(_in_export_menu)
+    for folder in _cache().glob("*"):
+        with suppress(OSError):
+            if (
+                re.fullmatch("[0-9a-f]{16}", folder.name)
+                and time.time() - folder.stat().st_mtime > _CACHE_SECONDS
+            ):
+                shutil.rmtree(folder)
+
+
+def detach() -> None:
+    if _before_operator in bpy.app.handlers.depsgraph_update_pre:
+        bpy.app.handlers.depsgraph_update_pre.remove(_before_operator)
+    if bpy.app.timers.is_registered(_prepare_quietly):
+        bpy.app.timers.unregister(_prepare_quietly)
+    bpy.types.TOPBAR_MT_file_export.remove(_in_export_menu)
+    bpy.app.handlers.save_pre.remove(pack)
+    with suppress(AttributeError):  # as Blender quits, its data is out of reach
+        pack()
+
+
+CLASSES = (PrepareExport,)

@@ -1,0 +1,103 @@
+"""What a material of ours stores: how it was made, and how it is laid."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ..engine import api
+
+VERSION = 2
+# A .blend stores an enum's number, so new ones go last.
+PLACEMENTS = {
+    "TILE": ("Plain UVs", "One tile on the object's UV square, whatever its size"),
+    "ARCHITECTURE": ("Architecture", "Level courses that run round corners, in a UV map of TexGAN's own"),
+    "BLENDED": ("Blended projection", "From three sides, blended by height: no seams on curved shapes"),
+    "OWN": ("Own UVs", "The object's own unwrap, scaled to life size"),
+    "BAKED": ("Baked", "One unique set of maps on the object's unwrap"),
+}
+LIFE_SIZE = ("ARCHITECTURE", "BLENDED", "OWN")
+
+
+class Map(bpy.types.PropertyGroup):
+    """Its `name` is the map's."""
+
+    image: PointerProperty(type=bpy.types.Image)
+
+
+class MaterialRecord(bpy.types.PropertyGroup):
+    version: IntProperty(description="Of this record; 0 on a material that TexGAN did not make")
+    model: StringProperty(name="Model")
+    seed: IntProperty(name="Seed")
+    job: StringProperty(description="The whole job but its adjustments, as JSON")
+    mask: PointerProperty(type=bpy.types.Image)
+
+    placement: EnumProperty(items=[(key, *words) for key, words in PLACEMENTS.items()])
+    overruled: BoolProperty(description="The user chose the placement")
+    tile: FloatVectorProperty(size=2, default=(1, 1), min=1e-9, description="Its life size, in scene units")
+    relief: FloatProperty(description="The height map's range at that size")
+    variants: IntProperty(default=1, min=1, max=api.MAX_VARIANTS, description="In the images")
+    laid: FloatVectorProperty(size=4, default=(1, 0, 0, 1), description="`world_to_tile`, as the UVs have it")
+    skewed: BoolProperty(description="It is on an object with uneven scale")
+    unwrap: StringProperty(description="The UV map that it was baked on")
+    originals: CollectionProperty(type=Map, description="While the images hold the adjustments")
+
+
+def is_ours(material: Any) -> bool:
+    return bool(material and material.texgan.version and not material.library)
+
+
+def active_material(context: Any) -> Any:
+    """Or None, if it is not ours."""
+    material = context.object and context.object.active_material
+    return material if is_ours(material) else None
+
+
+def adjustments_of(material: Any) -> api.Adjustments:
+    """Rounded, since Blender's floats would fill a record with digits like 1.2000000476."""
+    values = {}
+    for name, slider in api.SLIDERS.items():
+        value = np.array(getattr(material.texgan_adjust, name), float)
+        value = (np.degrees(value) if name == "rotation" else value).round(5).clip(*slider.limits)
+        values[name] = value.tolist()
+    return api.from_record(api.Adjustments, values)
+
+
+def world_to_tile(material: Any) -> Any:
+    """The 2 x 2 matrix from lengths on the surface to tiles."""
+    sliders = material.texgan_adjust
+    cos, sin = math.cos(sliders.rotation), math.sin(sliders.rotation)
+    return np.array([[cos, sin], [-sin, cos]]) / (sliders.scale * np.array(material.texgan.tile)[:, None])
+
+
+def images_in(collection: Any) -> dict[str, Any]:
+    return {item.name: item.image for item in collection if item.image}
+
+
+def store_images(collection: Any, images: dict[str, Any]) -> None:
+    collection.clear()
+    for name, image in images.items():
+        item = collection.add()
+        item.name, item.image = name, image
+
+
+def attach() -> None:
+    bpy.types.Material.texgan = PointerProperty(type=MaterialRecord)
+
+
+def detach() -> None:
+    del bpy.types.Material.texgan
+
+
+CLASSES = (Map, MaterialRecord)

@@ -1,0 +1,91 @@
+"""UVs for architecture, as a mason and a roofer would lay it. It knows no `bpy`.
+
+On a wall or a roof u runs level and v up the slope. Each flat panel is then slid along to meet a
+neighbour, which carries the courses round corners. Floors are seen from above.
+"""
+
+import heapq
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from .faces import Faces, components, sums, unit
+
+_FLOOR = np.cos(np.radians(5))  # a gentler slope has no "down" worth following
+_WALL = np.sin(np.radians(6))  # a wall that leans less counts its courses by height alone
+_MOST_STRETCH = 0.1  # of the pieces' length, to let a ring of walls close on whole tiles
+_WELD = 0.15  # of a face's width: smaller steps between neighbours are evened out
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+def lay(faces: Faces, tile_width: float) -> Any:
+    """[corners, 2], in the units of the world."""
+    panel = faces.panels[faces.face]
+    normals = unit(sums(faces.panels, faces.normals * faces.areas[:, None]))
+    floors, walls = abs(normals[:, 2]) > _FLOOR, abs(normals[:, 2]) < _WALL
+    along = unit(np.cross(_UP, normals))
+    upward = np.where(walls[:, None], _UP, np.cross(normals, along))
+    if floors.any():
+        heading = _heading(faces.sides[floors[panel]])
+        along[floors], upward[floors] = np.sign(normals[floors, 2:]) * heading, np.cross(_UP, heading)
+    uv = np.stack([(faces.points * axis[panel]).sum(1) for axis in (along, upward)], 1)
+
+    one, other = faces.twin_ends
+    linked = ~floors[panel[one[0]]] & ~floors[panel[other[0]]]
+    one, other = one[:, linked], other[:, linked]
+    links = panel[one[0]], panel[other[0]]
+    lengths = np.linalg.norm(faces.sides[one[0]], axis=1)
+    uv += _slides(*links, (uv[one] - uv[other]).mean(0), lengths, normals, walls)[panel]
+
+    rings = components(len(normals), *links)
+    girths = np.zeros(len(normals))
+    np.maximum.at(girths, rings[links[0]], abs((uv[one] - uv[other]).mean(0)[:, 0]))
+    stretch = np.round(girths / tile_width) * tile_width / np.maximum(girths, 1e-9)
+    uv[:, 0] *= np.where(abs(stretch - 1) < _MOST_STRETCH, stretch, 1)[rings[panel]]
+    return _welded(faces, uv, one, other, tile_width)
+
+
+def _heading(sides: Any) -> Any:
+    """The level direction, within 45 degrees of x, that most of these run along or across."""
+    flat = sides[:, 0] + 1j * sides[:, 1]
+    votes = abs(flat) * np.exp(4j * np.angle(flat))
+    angle = np.angle(votes.sum()) / 4 if abs(votes.sum()) > 0.1 * abs(votes).sum() else 0.0
+    return np.array([np.cos(angle), np.sin(angle), 0.0])
+
+
+def _slides(ones: Any, others: Any, steps: Any, lengths: Any, normals: Any, walls: Any) -> Any:
+    """How far to move each panel. The longest edges are met first, and from the front, so that
+    a ring's one seam comes at its back, and a window's reveal decides nothing.
+    """
+    neighbours: dict[int, dict[int, list[Any]]] = defaultdict(dict)
+    apart = ones != others
+    for one, other, step, length in zip(
+        *(a[apart].tolist() for a in (ones, others, steps, lengths)), strict=True
+    ):
+        neighbours[one].setdefault(other, [0.0, step])[0] += length
+        neighbours[other].setdefault(one, [0.0, [-step[0], -step[1]]])[0] += length
+    slides: dict[int, tuple[float, float]] = {}
+    for first in sorted(neighbours, key=lambda panel: normals[panel, 1]):
+        waiting = [(0.0, 0, first, 0.0, 0.0)]
+        while waiting:
+            _, depth, panel, u, v = heapq.heappop(waiting)
+            if panel in slides:
+                continue
+            u, v = slides[panel] = u, 0.0 if walls[panel] else v
+            for other, (length, step) in neighbours[panel].items():
+                heapq.heappush(waiting, (-round(length, 2), depth + 1, other, u + step[0], v + step[1]))
+    return np.array([slides.get(panel, (0.0, 0.0)) for panel in range(len(normals))])
+
+
+def _welded(faces: Faces, uv: Any, one: Any, other: Any, tile_width: float) -> Any:
+    """Panels of a tapering tower meet only in the middle of their edge, and are made to meet all along."""
+    widths = np.maximum.reduceat(uv[:, 0], faces.starts) - np.minimum.reduceat(uv[:, 0], faces.starts)
+    room = _WELD * np.minimum(widths[faces.face[one[0]]], widths[faces.face[other[0]]])
+    steps = uv[one] - uv[other]
+    laps = np.round(steps.mean(0) / tile_width) * (tile_width, 0)  # whole tiles, where a ring closes
+    near, closing = abs(steps - laps).max((0, 2)) < room, laps.any(1)
+    spots = components(len(uv), one[:, near & ~closing].ravel(), other[:, near & ~closing].ravel())
+    places = sums(spots, uv) / np.bincount(spots)[:, None]
+    places[spots[other[:, near & closing]]] = places[spots[one[:, near & closing]]] - laps[near & closing]
+    return places[spots]

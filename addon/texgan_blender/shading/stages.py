@@ -1,0 +1,69 @@
+"""Putting groups in between a material's images and whatever reads them, and taking them out again.
+
+A stage is there only while it does something, since exporters need images to feed the shader directly.
+What read a map before a change reads it afterwards, be it our shader or the user's own node.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..data.tree import find_or_add, tagged
+from . import graph
+
+ROLES = ("turn", "projection", "grade", "roughen", "layer")  # from the images to the shader
+_PLACES = {
+    "turn": (-420, -1180),
+    "projection": (-600, 760),
+    "grade": (-330, 760),
+    "roughen": (-330, 560),
+    "layer": (-100, 760),
+}
+
+
+def sources(tree: Any) -> dict[str, Any]:
+    """Each map's socket, before any stage. "slopes" is the normal map as it is stored."""
+    roles = {name: name for name in ("color", "roughness", "metalness", "opacity", "ao", "height")}
+    nodes = {
+        name: tagged(tree, role)
+        for name, role in (roles | {"slopes": "normal", "normal": "normal.adapter"}).items()
+    }
+    return {name: node.outputs[0] for name, node in nodes.items() if node}
+
+
+def _move_readers(tree: Any, old: Any, new: Any) -> None:
+    for reader in [link.to_socket for link in old.links]:
+        tree.links.new(new, reader)
+
+
+def take_out(tree: Any) -> None:
+    plain = sources(tree)
+    for node in filter(None, [tagged(tree, role) for role in reversed(ROLES)]):
+        for output in node.outputs:
+            entry = node.inputs.get(output.name)
+            if source := entry.links[0].from_socket if entry and entry.is_linked else plain.get(output.name):
+                _move_readers(tree, output, source)
+        group = node.node_tree
+        tree.nodes.remove(node)
+        graph.discard(group)
+
+
+def put_in(tree: Any, groups: Mapping[str, Any]) -> dict[str, Any]:
+    """`groups` by role. Returns each map's socket after them all."""
+    ends = sources(tree)
+    for role in (role for role in ROLES if role in groups):
+        node, _ = find_or_add(tree, role, "ShaderNodeGroup", _PLACES[role])
+        node.node_tree, node.width = groups[role], 190
+        for output in node.outputs:
+            if source := ends.get(output.name):
+                _move_readers(tree, source, output)
+                if output.name in node.inputs:
+                    tree.links.new(source, node.inputs[output.name])
+            ends[output.name] = output
+    return ends
+
+
+def set_inputs(tree: Any, values: Mapping[str, Any]) -> None:
+    for node in filter(None, (tagged(tree, role) for role in (*ROLES, "gauge"))):
+        for socket in node.inputs:
+            if socket.name in values:
+                socket.default_value = values[socket.name]

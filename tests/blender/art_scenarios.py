@@ -1,0 +1,196 @@
+"""Runs inside Blender: sliders, layers, seeds, sharpness, and Blender's own exporters."""
+
+import json
+import math
+
+import bpy
+import numpy as np
+from helping import addon, generate, node, pixels, play
+from looking import add, difference, likeness, look, select
+
+SLIDERS = {
+    "scale": 1.5,
+    "rotation": math.radians(30),
+    "tint": (1, 0.8, 0.5),
+    "brightness": 1.4,
+    "saturation": 0.4,
+    "roughness": 0.6,
+    "normal_strength": 2,
+    "depth": 0,
+}
+LIT = {"facing": (0.3, -1, 0.2), "sun": (1, -1, 0.7), "side": 96, "samples": 4}
+
+
+def as_in_a_window():
+    """Where the sliders stay nodes until File > Export is opened."""
+    addon("export.handover").expect_export = lambda: None
+
+
+def sliders_act_at_once_and_exported_maps_match_them(folder):
+    as_in_a_window()
+    cube = bpy.data.objects["Cube"]
+    material = generate(model="bricks", width=256, height=256, folder=str(folder))
+    image, plain = node(material, "color").image, look(cube, **LIT)
+    seen = plain
+    for name, value in SLIDERS.items():
+        setattr(material.texgan_adjust, name, value)
+        before, seen = seen, look(cube, **LIT)
+        assert difference(before, seen) > 0.002 or name == "depth", name
+    assert node(material, "color").image == image
+    assert node(material, "height.adapter").inputs["Scale"].default_value == 0
+
+    bpy.ops.texgan.export()
+    record = json.loads((folder / "Bricks.json").read_text())
+    assert record["job"]["adjust"] == SLIDERS | {"rotation": 30, "tint": [1, 0.8, 0.5]}
+    theirs = material.copy()
+    for name, value in {
+        "tint": (1, 1, 1),
+        "brightness": 1,
+        "saturation": 1,
+        "roughness": 1,
+        "normal_strength": 1,
+    }.items():
+        setattr(theirs.texgan_adjust, name, value)
+    for name in ("color", "roughness", "normal"):
+        node(theirs, name).image = addon("data.images").load_map(folder / record["files"][name], name, False)
+    cube.active_material = theirs
+    assert difference(look(cube, **LIT), seen) < 0.004
+
+    cube.active_material = material
+    bpy.ops.texgan.prepare_export()
+    assert node(material, "shader").inputs["Base Color"].links[0].from_node.type == "TEX_IMAGE"
+    assert difference(look(cube, **LIT), seen) < 0.004
+    bpy.ops.texgan.reset_adjustments()
+    assert node(material, "color").image == image
+    assert difference(look(cube, **LIT), plain) < 0.001
+
+
+def blender_s_exporters_carry_the_look(folder):
+    cube = bpy.data.objects["Cube"]
+    cube.scale = (1.5, 1.5, 1.5)
+    post = add("cube", (0.2, 0.2, 1), location=(-0.8, -1.5, 0), calc_uvs=False)
+    select(cube, post)
+    material = generate(model="bricks", width=256, height=192)
+    for name, value in SLIDERS.items():
+        setattr(material.texgan_adjust, name, value)
+    ball = add("uv_sphere", smooth=True, location=(0.5, -1.5, 0), radius=0.4)
+    generate(model="pebbles").texgan_adjust.depth = 0
+    assert addon("export.handover").obstacles(ball.active_material) == ["the blended projection"]
+    bpy.ops.export_scene.gltf(filepath=str(folder / "unbaked.glb"))
+    bpy.ops.texgan.bake_to_uvs(size=128)
+    view = LIT | {"at": (0, 0, 0), "width": 2.5}
+    before = look([cube, post, ball], **view)
+    ops = bpy.ops
+    for suffix, write, read, options in (
+        (
+            "gltf",
+            ops.export_scene.gltf,
+            ops.import_scene.gltf,
+            {"use_selection": True, "export_format": "GLTF_SEPARATE"},
+        ),
+        ("fbx", ops.export_scene.fbx, ops.import_scene.fbx, {"use_selection": True, "path_mode": "COPY"}),
+        ("default.fbx", ops.export_scene.fbx, ops.import_scene.fbx, {"use_selection": True}),
+        ("obj", ops.wm.obj_export, ops.wm.obj_import, {"export_selected_objects": True}),
+        (
+            "usdc",
+            ops.wm.usd_export,
+            ops.wm.usd_import,
+            {"selected_objects_only": True, "convert_world_material": False},
+        ),
+    ):
+        select(cube, post, ball)
+        write(filepath=str(folder / f"scene.{suffix}"), **options)
+        known = set(bpy.data.objects)
+        read(filepath=str(folder / f"scene.{suffix}"))
+        imported = list(set(bpy.data.objects) - known)
+        assert not {obj.active_material for obj in imported} & {material, ball.active_material}
+        after = look(imported, **view)
+        assert likeness(before, after) > 0.98, suffix
+        assert difference(before, after) < 0.02, suffix
+    assert all(
+        "occlusionTexture" in one for one in json.loads((folder / "scene.gltf").read_text())["materials"]
+    )
+    assert len(list(folder.glob("scene.fbm/*.png"))) == 6
+
+
+def a_layer_settles_into_the_hollows_where_it_is_painted(_):
+    addon("material.settings").usual_side = lambda _: 128
+    floor = add("plane", size=2.4)
+    material = generate(model="cobblestones", width=256, height=256)
+    material.texgan_adjust.depth, tile = 0, material.texgan.tile[0]
+    bpy.context.scene.texgan.layer_model = "grass"
+    bpy.ops.texgan.add_layer()
+    layer = material.texgan_layer
+    layer.tint, layer.patchiness = (0, 1, 0), 0
+
+    def covered(**view):
+        picture = look(
+            floor, (0, 0, 1), **({"width": tile, "side": 64, "at": (tile / 2, tile / 2, 0)} | view)
+        )
+        return picture[..., 1] > 1.5 * picture[..., 0]
+
+    floor.scale = (2, 2, 2)
+    bpy.ops.texgan.refit()
+    heights = pixels(material, "height")[::-4, 2::4, 0]
+    shares = []
+    for layer.amount in (0, 0.3, 0.7, 1):
+        shares.append(covered().mean())
+    assert np.allclose(shares, (0, 0.3, 0.7, 1), atol=0.15)
+    assert shares[::3] == [0, 1]
+    layer.amount = 0.3
+    assert heights[covered()].mean() < heights.mean() - 0.7 * heights.std()
+
+    layer.amount, layer.where = 1, "VERTEX"
+    bpy.ops.texgan.paint_layer()
+    whole = {"width": 4.6, "at": (0, 0, 0)}
+    assert not covered(**whole).any()
+    for vertex, paint in zip(floor.data.vertices, floor.data.color_attributes[0].data, strict=True):
+        paint.color = (vertex.co.x > 0,) * 3 + (1,)
+    floor.data.update()
+    assert covered(**whole)[:, :8].mean() < 0.2 < 0.8 < covered(**whole)[:, -8:].mean()
+    layer.where = "IMAGE"
+    bpy.ops.texgan.paint_layer()
+    paint = np.zeros((1024, 1024, 4), np.float32)
+    paint[512:] = 1
+    layer.mask.pixels.foreach_set(paint.ravel())
+    assert (covered(**whole)[:28].mean(), covered(**whole)[36:].mean()) == (1, 0)
+    generate(seed=1, width=256, height=256)
+    bpy.ops.texgan.refit(placement="BLENDED")
+    assert (covered(**whole)[:28].mean(), covered(**whole)[36:].mean()) == (1, 0)
+    bpy.ops.texgan.remove_layer()
+    assert not covered(**whole).any()
+    assert not [image for image in bpy.data.images if "grass" in image.name]
+
+
+def sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown(_):
+    chosen, gallery = bpy.context.scene.texgan, addon("models.gallery")
+    chosen.model = "bark"
+    best = gallery.entries()["bark"].info.detail
+    assert (int(chosen.sharpness), chosen.width) == (best, 2048)
+    bpy.ops.texgan.set_size(side=128 * best)
+    bpy.ops.texgan.generate()
+    material = bpy.context.object.active_material
+    sharp, measures = pixels(material), (*material.texgan.tile, material.texgan.relief)
+    chosen.sharpness = "1"
+    bpy.ops.texgan.generate()
+    assert np.allclose((*material.texgan.tile, material.texgan.relief), measures)
+    assert likeness(sharp.reshape(128, best, 128, best, 4).mean((1, 3)), pixels(material)) > 0.9
+
+    bpy.ops.texgan.compare_seeds()
+    assert list(addon("adjust.seeds").of(chosen)) == [0, 1, 2, 3, 4, 5]
+    bpy.ops.texgan.pick_seed(seed=4)
+    icons = [np.reshape(gallery._icons()[f"seed {n}"].image_pixels_float[:], (128, 128, 4)) for n in range(6)]
+    assert [likeness(icon, pixels(material)) > 0.95 for icon in icons] == [n == 4 for n in range(6)]
+
+    for plain, names in addon("engine").api.library.editions().items():
+        offered = {item[0]: item[1] for item in gallery.offered_items(False, "bricks")}
+        if names[1:] and names[-1] in offered:
+            assert offered.keys() & names == {names[-1]}
+            assert offered[names[-1]].lower().replace(" ", "_") == plain
+            chosen.model = names[0]
+            assert (chosen.model_name, chosen.offered) == (names[0], names[0])
+            chosen.offered = "bricks"
+
+
+if __name__ == "__main__":
+    play(globals())
