@@ -1,6 +1,7 @@
 """Everything that differs between the versions of Blender that we run on."""
 
 import importlib.util
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,14 @@ def user_folder() -> Path:
     if PACKAGE.startswith("bl_ext."):
         return Path(bpy.utils.extension_path_user(PACKAGE))
     return Path(bpy.utils.user_resource("CONFIG")) / "texgan"
+
+
+def wheel_folders() -> list[Path]:
+    """Where Blender has unpacked the wheels of extensions."""
+    if not PACKAGE.startswith("bl_ext."):
+        return []
+    local = Path(bpy.utils.user_resource("EXTENSIONS"), ".local")
+    return [Path(folder) for folder in sys.path if Path(folder).is_relative_to(local)]
 
 
 def may_go_online() -> bool:

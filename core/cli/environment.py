@@ -15,6 +15,8 @@ from ..base.progress import Notify
 PACKAGES = (
     "torch>=2.6",
     "numpy",
+    "onnxruntime",
+    "isal",
     "pillow>=11",
     "safetensors",
     "huggingface_hub",

@@ -1,7 +1,8 @@
-"""The engine as Blender runs it: one process for one task, which is gone when the task ends.
+"""The engine as Blender runs it, in a process of its own.
 
 The task is `request.json` in a folder. Events go to `events.jsonl` there, a JSON object a line.
 Closing the process's standard input stops it, so it cannot outlive Blender.
+After a bake it waits a while for a line there, with the next task's folder as JSON.
 """
 
 import json
@@ -31,6 +32,9 @@ Emit = Callable[..., None]
 _IDLE_SECONDS = 120  # after which an open terrain gives its memory back
 
 
+_WARM_SECONDS = 60  # that it waits for the next bake, before it gives its memory back
+
+
 def stdin_closed() -> bool:
     """Polled, since on Windows a thread that blocks on the pipe can deadlock the loading of DLLs."""
     if sys.platform == "win32":
@@ -45,6 +49,26 @@ def stdin_closed() -> bool:
     return bool(select.select([0], [], [], 0)[0])
 
 
+def _next_folder() -> Path | None:
+    """None if Blender has closed the pipe, or names none in time."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        deadline = time.monotonic() + _WARM_SECONDS
+        try:
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:
+                if time.monotonic() > deadline:
+                    return None
+                time.sleep(0.02)
+        except OSError:
+            return None
+    elif not select.select([0], [], [], _WARM_SECONDS)[0]:
+        return None
+    line = sys.stdin.buffer.readline()
+    return Path(json.loads(line)) if line else None
+
+
 def _bake(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
     def report(done: float) -> None:
         if stdin_closed():
@@ -57,7 +81,13 @@ def _bake(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
         emit("preview", path=str(folder / "preview.png"))
     report(0)
     baked = bake(job, report, lambda text: emit("note", text=text))
-    return {"files": {name: str(path) for name, path in baked.files.items()}, "backend": baked.backend}
+    # Only the end of the process frees all that torch and a graphics card hold.
+    light = "torch" not in sys.modules and baked.backend.endswith("the CPU")
+    return {
+        "files": {name: str(path) for name, path in baked.files.items()},
+        "backend": baked.backend,
+        "waits": _WARM_SECONDS if light else 0,
+    }
 
 
 def _edit(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
@@ -120,7 +150,7 @@ def _setup(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
     return {}
 
 
-def main(folder: Path) -> int:
+def _perform(folder: Path) -> dict[str, Any]:
     request = json.loads((folder / "request.json").read_bytes())
     task = {"bake": _bake, "edit": _edit, "train": _train, "doctor": _doctor, "setup": _setup}[
         request["task"]
@@ -130,15 +160,23 @@ def main(folder: Path) -> int:
         def emit(event: str, **details: object) -> None:
             print(json.dumps({"event": event, **details}), file=events, flush=True)
 
-        def command() -> int:
-            try:
-                emit("done", **task(request, folder, emit))
-            except TexganError as error:
-                emit("error", text=str(error))
-                raise
-            return 0
+        try:
+            result = task(request, folder, emit)
+        except TexganError as error:
+            emit("error", text=str(error))
+            raise
+        emit("done", **result)
+    return result
 
-        return run_command(command)
+
+def main(first: Path) -> int:
+    def serve() -> int:
+        folder: Path | None = first
+        while folder and _perform(folder).get("waits"):
+            folder = _next_folder()
+        return 0
+
+    return run_command(serve)
 
 
 if __name__ == "__main__":

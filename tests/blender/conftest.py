@@ -20,9 +20,9 @@ def bpy_python(tmp_path_factory):
     """Runs a script in Blender 4.5, which has a clean profile and neither torch nor Pillow."""
     if not BPY_PYTHON.exists():
         pytest.skip("Blender 4.5 is not set up; `python dev.py test` does that")
-    profile = tmp_path_factory.mktemp("pröfile with spaces")
+    usual = tmp_path_factory.mktemp("pröfile with spaces")
 
-    def run(*arguments):
+    def run(*arguments, profile=usual):
         environment = os.environ | {"BLENDER_USER_RESOURCES": str(profile), "XDG_DATA_HOME": str(profile)}
         return subprocess.run(
             [BPY_PYTHON, *arguments],

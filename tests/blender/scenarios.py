@@ -251,6 +251,30 @@ def setting_up_torch_offline_says_so(_):
     assert generate().texgan.version
 
 
+def the_engine_stays_for_the_next_bake_and_is_replaced_if_it_has_died(_):
+    resting = addon("tasks.process")._resting
+    cold = pixels(generate(seed=1))
+    (engine,) = resting
+    generate(seed=2, model="bark")
+    assert (pixels(generate(seed=1, model="bricks")) == cold).all()
+    assert resting == [engine]
+    engine.kill()
+    engine.wait()
+    assert (pixels(generate(seed=1)) == cold).all()
+    (engine,) = resting
+    bpy.ops.preferences.addon_disable(module=MODULE)
+    assert engine.poll() is not None
+
+
+def install_for_a_platform(_, archive):
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    assert pixels(generate()).std() > 0.01
+    assert addon("tasks.preferences").backend_label() == "onnxruntime on the CPU"
+    assert "onnxruntime" not in sys.modules
+    assert "set_up_torch" not in dir(bpy.ops.texgan)
+    assert "Set up torch" not in error_of(bpy.ops.texgan.learn)
+
+
 def uninstall(_):
     place = Path(addon("engine").ROOT)
     generate()

@@ -13,7 +13,7 @@ from ..interface import widgets
 from ..interface.operating import Operator
 from ..material import settings
 from ..models import gallery
-from ..tasks import background
+from ..tasks import background, preferences
 from ..tasks.client import Task
 
 _COUNT = 6
@@ -25,12 +25,12 @@ model = [""]  # that they are of
 
 
 def _make(job: api.BakeJob, mask: Any, seeds: list[int]) -> None:
-    """One after the other, on NumPy, which is done before torch would have been imported."""
+    """One after the other."""
     with background.starting("seeds") as task:
         seeded = replace(job, seed=seeds[0], out=task.folder)
         if mask is not None:
             seeded = seeded.with_picture(images.save_pixels(mask, task.folder / "mask.npy"))
-        task.start_bake(None, seeded)
+        task.start_bake(preferences.torch_python(), seeded)
 
     def take(event: dict[str, Any]) -> None:
         if event["event"] == "done":
@@ -60,7 +60,7 @@ class CompareSeeds(Operator):
         width, height = (max(api.MIN_SIDE, side // job.detail) for side in job.size)
         corner = (min(width, _MOST_PIXELS), min(height, _MOST_PIXELS))
         job = replace(job, size=(width, height), detail=1, maps=job.maps[:1], variants=1, atlas=False)
-        job = replace(job, window=corner if corner != job.size else None, preview=_THUMBNAIL, backend="numpy")
+        job = replace(job, window=corner if corner != job.size else None, preview=_THUMBNAIL, device="cpu")
         first = max(shown) + 1 if of(chosen) else chosen.seed
         shown.clear()
         model[0] = job.model

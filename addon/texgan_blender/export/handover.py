@@ -3,15 +3,11 @@
 FBX and OBJ take only images that are files, and that feed the shader directly. So before an export the
 sliders are written into copies of the images, and the images are unpacked into a cache. Moving a slider
 undoes the first, and saving undoes the second. Exporters announce themselves to nobody: the cue is the
-File > Export menu, and in a script the next operator after a change.
+File > Export menu, and under `blender -b` the next update of the scene after a change.
 """
 
-import hashlib
-import re
-import shutil
 import sys
 import tempfile
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -23,8 +19,7 @@ from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..material import nodes, record
-
-_CACHE_SECONDS = 90 * 86400  # for which an exported file that names the cache finds its maps there
+from . import cache
 
 
 def obstacles(material: Any) -> list[str]:
@@ -39,10 +34,6 @@ def obstacles(material: Any) -> list[str]:
     return [words for words, applies in found.items() if applies]
 
 
-def _cache() -> Path:
-    return api.library.user_folder() / "cache"
-
-
 def _worn() -> list[Any]:
     return [m for m in bpy.data.materials if record.is_ours(m) and m.node_tree and m.users > m.use_fake_user]
 
@@ -52,7 +43,8 @@ def prepare() -> None:
         if not obstacles(material):
             _write_sliders(material)
         for image in nodes.images_of(material).values():
-            _unpack(image)
+            cache.unpack(image)
+    cache.prune()
 
 
 def _write_sliders(material: Any) -> None:
@@ -71,27 +63,11 @@ def _write_sliders(material: Any) -> None:
     nodes.wire(material, shown)
 
 
-def _unpack(image: Any) -> None:
-    if not image.packed_file or not image.get("texgan") or image.library:
-        return
-    if image.is_dirty:
-        image.pack()
-    data = image.packed_file.data
-    path = _cache() / hashlib.sha256(data).hexdigest()[:16] / images.file_name(image)
-    with api.replacing(path) as draft:
-        draft.write_bytes(data)
-    image.filepath_raw = str(path)
-    image.unpack(method="REMOVE")
-
-
 @persistent  # type: ignore[untyped-decorator]
 def pack(*_: Any) -> None:
     """All that a .blend needs of us is in it: maps, guides and masks."""
-    for image in bpy.data.images:
-        if image.get("texgan") and Path(bpy.path.abspath(image.filepath)).resolve().is_relative_to(
-            _cache().resolve()
-        ):
-            images.pack_in(image, f"//textures/{images.file_name(image)}")
+    for image in filter(cache.holds, bpy.data.images):
+        images.pack_in(image, f"//textures/{images.file_name(image)}")
     sources = [
         *(
             holder.mask
@@ -114,7 +90,7 @@ def _prepare_quietly() -> None:
 
 
 def expect_export() -> None:
-    """Call it after changing a material. Blender updates its dependency graph before each operator."""
+    """Call it after changing a material. Blender updates the scene before and after each operator."""
     if bpy.app.background and _before_operator not in bpy.app.handlers.depsgraph_update_pre:
         bpy.app.handlers.depsgraph_update_pre.append(_before_operator)
 
@@ -159,13 +135,6 @@ class PrepareExport(Operator):
 def attach() -> None:
     bpy.app.handlers.save_pre.append(pack)
     bpy.types.TOPBAR_MT_file_export.append(_in_export_menu)
-    for folder in _cache().glob("*"):
-        with suppress(OSError):
-            if (
-                re.fullmatch("[0-9a-f]{16}", folder.name)
-                and time.time() - folder.stat().st_mtime > _CACHE_SECONDS
-            ):
-                shutil.rmtree(folder)
 
 
 def detach() -> None:

@@ -25,7 +25,7 @@ class Learn(Operator):
     def run(self, context: Any) -> None:
         chosen, python = context.scene.texgan, preferences.torch_python()
         if python is None:
-            raise api.TexganError("Learning needs torch. Press Set up torch in TexGAN's preferences.")
+            raise api.TexganError(f"Learning needs torch. {preferences.how_to_get_torch()}")
         with background.starting("train") as task:
             source = _source(chosen, task.folder)
             model = api.library.free_path(

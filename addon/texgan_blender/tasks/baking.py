@@ -46,7 +46,7 @@ class Baking(Operator):
                 self.start(context, self._task, preview=True)
         except api.TexganError as error:
             return self.fail(error)
-        self._timer = context.window_manager.event_timer_add(0.05, window=context.window)
+        self._timer = context.window_manager.event_timer_add(0.025, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 

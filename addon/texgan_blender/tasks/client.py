@@ -1,30 +1,18 @@
 """One task in the engine's own process. `core/cli/worker.py` is the other end."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .. import compat
-from ..engine import ROOT, api
-from ..models import gallery
+from ..engine import api
+from .process import Engine, engine_for_bake
 
 Event = dict[str, Any]
-
-# Paths arrive as arguments, never as code. -E shuts out the PYTHONHOME that Blender may have set.
-_LAUNCH = (
-    "import runpy, sys; sys.path[0] = sys.argv.pop(1); sys.path.append(sys.argv.pop(1)); "
-    "runpy.run_module('core.cli.worker', run_name='__main__')"
-)
 
 
 class Task:
@@ -36,7 +24,7 @@ class Task:
         self.result: Event | None = None
         self.error = ""
         self.stopping = False
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Engine | None = None
         self._read = 0
         self._first_progress: tuple[float, float] | None = None
 
@@ -44,34 +32,7 @@ class Task:
         """`python` is an interpreter with torch, or None for Blender's own."""
         (self.folder / "request.json").write_text(json.dumps(request), encoding="utf-8")
         (self.folder / "events.jsonl").touch()
-        libraries = ROOT if python else Path(np.__file__).parents[1]
-        command = [
-            str(python or sys.executable),
-            "-E",
-            "-c",
-            _LAUNCH,
-            str(ROOT),
-            str(libraries),
-            str(self.folder),
-        ]
-        environment = os.environ | {api.library.GALLERY_VARIABLE: str(gallery.earlier_models())}
-        if not compat.may_go_online():
-            environment["HF_HUB_OFFLINE"] = "1"
-        try:
-            with (self.folder / "log.txt").open("wb") as log:
-                no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-                self._process = subprocess.Popen(
-                    command,
-                    stdin=subprocess.PIPE,
-                    stdout=log,
-                    stderr=log,
-                    env=environment,
-                    creationflags=no_window,
-                )
-        except OSError as error:
-            raise api.TexganError(
-                f"Cannot start {command[0]}: {error.strerror}. Correct the Python in TexGAN's preferences."
-            ) from error
+        self._process = (engine_for_bake if request["task"] == "bake" else Engine)(python, self.folder)
 
     def start_bake(self, python: Path | None, job: api.Job, preview: bool = False) -> None:
         terrain = isinstance(job, api.TerrainJob)
@@ -95,7 +56,7 @@ class Task:
         for event in events:
             self._take(event)
         if exited and not self.ended:
-            log = (self.folder / "log.txt").read_text(encoding="utf-8", errors="replace").strip()
+            log = self._process.last_words()
             print(log, file=sys.stderr)
             cause = log.splitlines()[-1] if log else f"status {self._process.returncode}"
             self.error = (
@@ -136,15 +97,15 @@ class Task:
     def stop(self) -> None:
         """Ask the engine to end. A training run saves its model first."""
         self.stopping = True
-        if self._process and self._process.stdin:
-            self._process.stdin.close()
+        if self._process:
+            self._process.stop()
 
     def close(self, patience: float = 0.0) -> None:
-        """End the process, after `patience` seconds at most, and delete the task's folder."""
+        """End the process after `patience` seconds at most, unless it rests, and delete the folder."""
+        if self._process and self.result and self.result.get("waits") and not self.stopping:
+            self._process.rest(self.result["waits"])
+            self._process = None
         self.stop()
         if self._process:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(patience)
-            self._process.kill()
-            self._process.wait()
+            self._process.end(patience)
         shutil.rmtree(self.folder, ignore_errors=True)

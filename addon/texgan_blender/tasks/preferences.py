@@ -1,5 +1,6 @@
 """Which Python runs the engine, and on what device. A .blend has no say in either."""
 
+import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import bpy
 from bpy.props import BoolProperty, StringProperty
 
 from .. import compat
-from ..engine import api
+from ..engine import HAS_PIP, api
 from ..interface import widgets
 from ..interface.operating import Operator
 from . import background
@@ -46,11 +47,16 @@ def has_torch() -> bool:
 
 def torch_trouble() -> str:
     """What the user must know, where NumPy would quietly stand in."""
-    if has_torch() or not api.is_orphaned(_private_environment()):
+    if has_torch() or not HAS_PIP or not api.is_orphaned(_private_environment()):
         return ""
     return (
         "torch was set up with the Python of another Blender, which is gone. Press Set up torch to mend it."
     )
+
+
+def how_to_get_torch() -> str:
+    button = "press Set up torch or " if HAS_PIP else ""
+    return f"In TexGAN's preferences, {button}name a Python that has it."
 
 
 def device() -> str:
@@ -62,10 +68,9 @@ def remember_backend(label: str) -> None:
 
 
 def backend_label() -> str:
+    bare = "onnxruntime, not checked yet" if importlib.util.find_spec("onnxruntime") else "NumPy on the CPU"
     try:
-        return _backends.get(
-            (torch_python(), device()), "torch, not checked yet" if has_torch() else "NumPy on the CPU"
-        )
+        return _backends.get((torch_python(), device()), "torch, not checked yet" if has_torch() else bare)
     except api.TexganError as error:
         return str(error)
 
@@ -87,8 +92,8 @@ class Preferences(bpy.types.AddonPreferences):
         row.label(text=f"In use: {backend_label()}", icon="SYSTEM")
         row.operator("texgan.check")
         widgets.task_state(layout, context, "doctor")
-        layout.label(text="torch bakes faster, uses the graphics card, and is needed for learning.")
-        if not widgets.task_state(layout, context, "setup"):
+        layout.label(text="torch is needed for learning, and makes large bakes on the graphics card.")
+        if HAS_PIP and not widgets.task_state(layout, context, "setup"):
             widgets.paragraph(layout, context, torch_trouble(), "ERROR")
             layout.operator("texgan.set_up_torch", icon="IMPORT")
         layout.prop(self, "interpreter")
@@ -136,4 +141,4 @@ class SetUpTorch(Operator):
         background.watch("setup", lambda _: None, lambda task: None if task.error else _check())
 
 
-CLASSES = (Preferences, Check, SetUpTorch)
+CLASSES = (Preferences, Check, *([SetUpTorch] if HAS_PIP else []))
