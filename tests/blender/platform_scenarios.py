@@ -1,0 +1,34 @@
+"""Runs inside a Blender with a profile of its own, for test_platform_zip.py."""
+
+import importlib.util
+from pathlib import Path
+
+import bpy
+from helping import MODULE, addon, generate, pixels, play
+
+
+def install(_, archive):
+    assert not importlib.util.find_spec("onnxruntime")
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    assert MODULE in bpy.context.preferences.addons
+    bpy.ops.wm.save_userpref()
+
+
+def the_wheels_are_used(folder):
+    assert pixels(generate(model="bricks", width=128, height=128)).std() > 0.05
+    assert addon("tasks.preferences").backend_label() == "onnxruntime on the CPU"
+    assert "set_up_torch" not in dir(bpy.ops.texgan)
+    assert addon("core.writers.deflate").codec().__name__ == "isal.isal_zlib"
+    pictures = addon("core.pictures")
+    for name in ("a.webp", "a.heic", "a.exr"):
+        assert pictures.read_picture(Path(folder, name), colour=True).shape[:2] == (64, 64)
+    assert (
+        addon("core.exemplar.land")
+        .load_land([Path(folder, "land.tif")], 512, 0, None, print)
+        .metres_per_pixel
+        == 30
+    )
+
+
+if __name__ == "__main__":
+    play(globals())
