@@ -15,10 +15,10 @@ _MOST_GAIN = 4.0
 _FAINTEST, _DEEPEST = 0.35, 3.0  # of a shadow
 _SHARES = (0.01, 0.85)  # of the picture that it may cover
 _CLARITY = 4.2  # its depth over the material's own variation; any blotches reach about 3
-_BLUENESS = (
-    -0.12,
-    0.6,
-)  # how much less it may darken blue than red, as a share of its depth: the sky lights it
+_BLUENESS = (-0.12, 0.6)  # how much less it may darken blue than red, over its depth: the sky lights it
+_SAME_GRAIN = 1.45  # light leaves the contrast of the grain as it is, to within this factor
+_FRAYING = 3.0  # the material itself may make its outline this many times as long
+_WINDING = 0.65  # the length of its outline, in the picture's sides, for each unit of clarity
 _HARDNESS = 0.45  # the share of its depth that it reaches within a hundredth of the picture
 
 
@@ -90,7 +90,7 @@ def _hard_shadow(logs: Array, seen: Array) -> Array | None:
         evidence = smoothed(np.where(seen, evidence, shadow - 0.5), blur / 4)
         for _ in range(4):  # the edge moves to the very pixels, but stays smooth
             shadow = (evidence + 1.5 * (smoothed(shadow, blur) - 0.5) > 0).astype(np.float32)
-        if _is_shadow(logs - light, seen, shadow):
+        if _is_shadow(logs - light, seen, shadow) and _is_cast(grey - light, seen, shadow):
             return shadow
     return None
 
@@ -126,6 +126,26 @@ def _is_shadow(logs: Array, seen: Array, shadow: Array) -> bool:
         and abs(green - (red + blue) / 2) < 0.12 * depth
     )
     return bool(grey and _LUMA @ (outside - inside) > _HARDNESS * depth and not _repeats(shadow))
+
+
+def _is_cast(grey: Array, seen: Array, shadow: Array) -> bool:
+    """Not if it has another grain, nor if it winds more than its depth can vouch for, as dark stones do."""
+    side = _side_of(seen)
+    near, tone = smoothed(shadow, side / 60), smoothed(grey, side / 60)
+    lit, dark = seen & (near < 0.01), seen & (near > 0.99)
+    if not (lit.any() and dark.any()):
+        return False
+    grain = np.abs(smoothed(grey, 1) - smoothed(grey, 4)) + 1e-4
+    clarity = (tone[lit].mean() - tone[dark].mean()) / (max(tone[lit].std(), tone[dark].std()) + 1e-4)
+    ragged, rounded = (
+        sum(np.diff(part > 0.5, axis=axis).sum() for axis in (0, 1)) / side
+        for part in (shadow, smoothed(shadow, side / 40))
+    )
+    outline = max(rounded, ragged / _FRAYING)
+    return bool(
+        1 / _SAME_GRAIN < grain[dark].mean() / grain[lit].mean() < _SAME_GRAIN
+        and outline < _WINDING * clarity
+    )
 
 
 def _repeats(shadow: Array) -> bool:

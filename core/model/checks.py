@@ -19,7 +19,7 @@ MAX_FLOPS_PER_PIXEL = 4e6  # SGAN6 has 0.2 million
 MAX_VALUES_PER_PIXEL = 128  # in any one layer's output; the papers' networks have 16
 MIN_SCAN_SIDE, MAX_SCAN_SIDE = 64, 4096
 MAX_PLAN_SIDE = 2048
-MAX_LANDMARKS, MAX_COVER = 64, 96
+MAX_LANDMARKS, MAX_COVER = 64, 128
 LAYOUT_SCALES = (1 / 4, 16)
 _PLAIN = ("inject", "conv", "gate", "norm", "up", "shuffle")
 
@@ -33,6 +33,11 @@ def check_info(info: ModelInfo) -> None:
         _check_scan(info, info.scan)
     else:
         _check_generator(info)
+
+
+def least_pitch(side: int) -> int:
+    """Of the pieces of a plan. Each is searched for over all of it, so smaller ones would take too long."""
+    return max(8, side // 64)
 
 
 def _check_scan(info: ModelInfo, scan: Scan) -> None:
@@ -50,7 +55,7 @@ def _check_scan(info: ModelInfo, scan: Scan) -> None:
     )
     _expect(
         all(
-            max(8, side // 64) <= pitch <= side // 3 and 4 <= lap <= pitch * 7 // 8
+            least_pitch(side) <= pitch <= side // 2 and 4 <= lap <= pitch * 7 // 8
             for side, pitch, lap in zip(scan.plan_shape, scan.pitch, scan.lap, strict=True)
         )
         and not (scan.turns and (scan.pattern or scan.layout or scan.pitch[0] != scan.pitch[1])),

@@ -9,6 +9,7 @@ from ..base.plane import Window
 from ..model.model import HEIGHT_LEVELS, Landmark, Model
 
 FEATURES, HOLLOW, MASKED = slice(0, 3), 3, 4  # the planes of a scan's plan
+GREY = 128  # the byte that stands for a feature's mean
 _TRANSPOSED, _UPSIDE_DOWN, _MIRRORED = 4, 2, 1
 _COVER_FADE = 3  # a cover fades out over the outer third of its area
 
@@ -58,11 +59,24 @@ class Bank:
         self.scan, self.shape, self._weights = model.info.scan, shape, model.weights
         self.plan: Array = model.weights["scan.plan"]
         self.turns = (8 if shape[0] == shape[1] else _TRANSPOSED) if self.scan.turns else 1
+        spots = [_spot(mark, 1) for mark in self.scan.landmarks]
+        self._spots = np.array([(at.top, at.left, at.bottom, at.right) for at in spots], int).reshape(
+            -1, 2, 2
+        )
         self._covers: dict[tuple[str, int], Array] = {}
 
-    def planned(self, place: Place, part: tuple[slice, slice]) -> Array:
-        """uint8 [4, height, width]: the features and the hollows."""
-        return self._part("plan", place, 1, part)[:MASKED]
+    def planned(self, place: Place, part: tuple[slice, slice] | None = None) -> Array:
+        """uint8 [4, height, width]: the features and the hollows, by default of the whole piece."""
+        return self._part("plan", place, 1, part or (slice(0, self.shape[0]), slice(0, self.shape[1])))[
+            :MASKED
+        ]
+
+    def glimpsed(self, place: Place, shrink: int) -> Array:
+        """`planned` at every so many pixels, with no landmark covered."""
+        planes = self.plan[:MASKED]
+        for axis, start, side in zip((1, 2), (place.top, place.left), self.shape, strict=True):
+            planes = planes.take(np.arange(start + shrink // 2, start + side, shrink), axis, mode="wrap")
+        return turned(planes, place.turn)
 
     def pixels(self, name: str, place: Place, part: tuple[slice, slice]) -> Array:
         """float32 [channels, height, width] in 0..1, on `part` in the picture's own pixels."""
@@ -85,18 +99,20 @@ class Bank:
         )
         window = Window(top, left, bottom + 1 - top, right + 1 - left)
         values = _cut_out(planes, window)
-        for number, mark in enumerate(self.scan.landmarks):
-            if mark.cover and number not in place.shows:
-                spot = _spot(mark, step)
-                if self.scan.tileable:  # the repeat of it that reaches the window, if one does
-                    rows, columns = planes.shape[1:]
-                    spot = spot.moved(
-                        -((spot.bottom - 1 - top) // rows * rows),
-                        -((spot.right - 1 - left) // columns * columns),
-                    )
-                if shared := spot.overlap(window):
-                    cover = self._cover(name, number, step)
-                    values[(slice(None), *shared.within(window))] = cover[(slice(None), *shared.within(spot))]
+        corner, spots = np.array([top, left]), self._spots * step
+        if self.scan.tileable:  # the repeat of each that reaches the window, if one does
+            spots -= (spots[:, 1:] - 1 - corner) // planes.shape[1:] * planes.shape[1:]
+        reached = ((spots[:, 0] < corner + values.shape[1:]) & (spots[:, 1] > corner)).all(1)
+        for number in np.flatnonzero(reached).tolist():
+            start, stop = spots[number]
+            spot = Window(*start.tolist(), *(stop - start).tolist())
+            if (
+                self.scan.landmarks[number].cover
+                and number not in place.shows
+                and (shared := spot.overlap(window))
+            ):
+                cover = self._cover(name, number, step)
+                values[(slice(None), *shared.within(window))] = cover[(slice(None), *shared.within(spot))]
         return turned(values, place.turn)
 
     def _cover(self, name: str, number: int, step: int) -> Array:

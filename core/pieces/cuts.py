@@ -8,11 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.grids import box_sums
 from .bank import FEATURES, HOLLOW
 from .grid import BOTTOM, LEFT, RIGHT, TOP
 
 BARRED = 1 << 18  # a cost that no way pays if there is another; the longest strip of it fits in 31 bits
 _LEAST_DIFFERENCE = 16  # so that among equal pixels the way is short, and keeps to the hollows
+_GRAIN = 40  # of 255: pieces whose heights differ by less have no joint that the other lacks
+_SLIVER, _LONE = 4, 6  # such a joint counts within a quarter of the lap, and six times a step in the features
 _LEAST_HEIGHT = 24  # of 255: a cut over a top costs ten times one through a hollow
 
 
@@ -39,15 +42,23 @@ def strip_of(values: Array, side: int, lap: int) -> Array:
 
 
 def cut_costs(old: Array, new: Array) -> Array:
-    """int32 [..., height, width] from the plan's planes. A hollow of either piece hides a cut."""
+    """int32 [..., along, lap] from strips of the plan's planes."""
     gap = np.abs(old[FEATURES].astype(np.int16) - new[FEATURES]).sum(0, np.int32)
     for _ in range(2):  # over 3 x 3, since two pieces cross by chance at single pixels
         padded = np.concatenate([gap[..., :1], gap, gap[..., -1:]], -1)
         gap = (padded[..., :-2] + gap + padded[..., 2:]).swapaxes(-2, -1)
     low, high = np.minimum(old[HOLLOW], new[HOLLOW]), np.maximum(old[HOLLOW], new[HOLLOW])
-    height = (3 * low.astype(np.int32) + high) >> 2
+    height = (3 * low.astype(np.int32) + high) >> 2  # a hollow of either piece hides a cut
     gap = np.minimum(gap // 9, 255)
-    return (gap + (gap * gap >> 6) + _LEAST_DIFFERENCE) * (height + _LEAST_HEIGHT) >> 5
+    seen = gap + (gap * gap >> 6) + _LEAST_DIFFERENCE + _lone_joints(low, high)
+    return seen * ((height * height >> 8) + _LEAST_HEIGHT) >> 5
+
+
+def _lone_joints(low: Array, high: Array) -> Array:
+    """How near a joint is that only one of the pieces has. A cut there leaves a sliver of a stone."""
+    lone = np.maximum(high.astype(np.int32) - 2 * low.astype(np.int32) - _GRAIN, 0)
+    reach = max(1, lone.shape[-1] // _SLIVER)
+    return _LONE * box_sums(lone, reach, -1) // (2 * reach + 1)
 
 
 def cheapest_ways(costs: Array, trace: bool = True) -> tuple[Array, Array]:

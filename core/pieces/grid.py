@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..base.arrays import Array
 from ..base.plane import Period, Window
 from ..field.variants import atlas_shape
 from ..model.model import Scan
@@ -10,6 +13,7 @@ Cell = tuple[int, int]
 
 TOP, LEFT, BOTTOM, RIGHT = range(4)
 SIDES = ((-1, 0), (0, -1), (1, 0), (0, 1))
+SHOWN = 8  # the weight of a pixel that is surely seen
 _AROUND = (*SIDES, (-1, -1), (-1, 1), (1, -1), (1, 1))
 _LEAST_LAP = 4  # a cut needs a pixel for its feather on each side, and room to move
 
@@ -43,6 +47,14 @@ class Axis:
         )
         found = [n for n in range(first, last + 2) if start - self.side < self.start(n) < stop]
         return range(found[0], found[-1] + 1)
+
+    def shown(self) -> Array:
+        """How likely each pixel along a piece is to be seen: 1 at its ends, and `SHOWN` between its laps."""
+        inwards = np.minimum(np.arange(self.side), np.arange(self.side)[::-1])
+        return np.minimum(1 + inwards * SHOWN // self.lap, SHOWN).astype(np.int32)
+
+    def in_tile(self, index: int) -> int:
+        return index % self.count if self.wraps else index
 
     def on_edge(self, index: int) -> bool:
         return self.wraps and index % self.count == 0

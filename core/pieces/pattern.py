@@ -7,7 +7,7 @@ from ..base.grids import box_sums
 from ..base.plane import Period, Window
 from ..field.waves import snap
 from ..model.model import Scan
-from .chance import GUIDE_STREAM, dice
+from .dice import Stream, dice
 
 _MOST_STRETCH = 1.5
 _MISFIT = 0.02  # how much stretching is as bad as pieces that are one pixel out of step
@@ -28,7 +28,7 @@ class Lattice:
         )
         self.period: Period = (rows, columns)
         self._basis = snap(basis, self.period)
-        origins = dice(seed, GUIDE_STREAM, 0, 0, 2 * _ORIGINS).reshape(-1, 2) / 256
+        origins = dice(seed, Stream.PATTERN, 0, 0, 2 * _ORIGINS).reshape(-1, 2) / 256
         self._origin = min(origins, key=lambda origin: self._loudness(origin, max(scan.plan_shape)))
 
     def on(self, window: Window) -> Array:
@@ -65,7 +65,7 @@ class Stripes:
         self._axis = int(table.shape[1] == 1)
         self._profile = table.reshape(3, -1)
         loop, length = self._profile.shape[1], wanted[self._axis]
-        whims = dice(seed, GUIDE_STREAM, 0, 0, loop)
+        whims = dice(seed, Stream.PATTERN, 0, 0, loop)
         self._origin = int(whims.argmax())
         if length:
             length, self._origin = _spliced(self._profile, length, scan.pitch[self._axis], whims)

@@ -10,19 +10,18 @@ from ..base.arrays import Array
 from ..base.plane import Period, Window
 from ..model.model import Model
 from .bank import Bank, Place
-from .chance import Chance
 from .cuts import BARRED, Outline, cheapest_ways, cut_costs, strip_of
+from .dice import Stream, dice
 from .grid import SIDES, Cell, Grid
 from .layout import Generated
 from .pattern import Lattice, Stripes
+from .rations import Rations
 from .search import Search, Wish
 from .tone import SPACING, tone_field, trust_in
+from .trial import easiest_to_cut, shortlist_length
 
 _BATCH = 12  # cells that are cut together, which spreads NumPy's cost for each call
 _KEPT = 4096  # pieces, of about 12 kB each
-_SHORTLIST = 6  # places whose cuts are tried
-_TRIAL_SHRINK = 3
-_CUT_WEIGHT = 0.6  # the error that a cut twice as costly as the shortlist's best is worth
 _UNTONED = ("normal", "opacity")
 
 
@@ -49,7 +48,11 @@ class Quilt:
         self.period = self._guide.period if self._guide else (rows, columns)
         self.grid = Grid(scan, self.period, variants)
         self.bank = Bank(model, self.grid.shape)
-        self._search, self._chance = Search(self.bank), Chance(scan, self.grid, seed)
+        self._search, self._rations, self._seed = (
+            Search(self.bank, self.grid),
+            Rations(scan, self.grid, seed),
+            seed,
+        )
         self._toned = [name for name in maps if name not in _UNTONED]
         self._pieces: OrderedDict[Cell, Piece] = OrderedDict()
 
@@ -83,34 +86,25 @@ class Quilt:
         owners, wishes = zip(*map(self._wish, cells), strict=True)
         earlier = self.grid.earlier(cells[0])
         sides = [side for side in range(4) if _beside(cells[0], side) in earlier]
-        places = [
-            self._search.refined(*pair) for pair in zip(wishes, self._chosen(wishes, sides), strict=True)
-        ]
-        news = [self._whole(place) for place in places]
+        places = [self._chosen(wish, sides) for wish in wishes]
+        news = [self.bank.planned(place) for place in places]
         depths: list[dict[int, Array]] = [{} for _ in cells]
-        for axis, lap in enumerate(axis.lap for axis in self.grid.axes):
-            strips = [(number, side) for number in range(len(cells)) for side in sides if side % 2 == axis]
+        for axis in {side % 2 for side in sides}:
+            lap, opposite = self.grid.axes[axis].lap, [side for side in sides if side % 2 == axis]
             costs = [
-                self._fenced(
-                    cells[n],
-                    side,
-                    cut_costs(strip_of(wishes[n].old, side, lap), strip_of(news[n], side, lap)),
-                )
-                for n, side in strips
+                self._fenced(cell, side, cut_costs(strip_of(wish.old, side, lap), strip_of(new, side, lap)))
+                for cell, wish, new in zip(cells, wishes, news, strict=True)
+                for side in opposite
             ]
-            for (number, side), way in zip(
-                strips, cheapest_ways(np.stack(costs))[0] if costs else (), strict=True
-            ):
-                depths[number][side] = way.copy()
+            ways = cheapest_ways(np.stack(costs))[0].reshape(len(cells), len(opposite), -1)
+            for cut, found in zip(depths, ways, strict=True):
+                cut |= zip(opposite, found.copy(), strict=True)
         for cell, wish, owner, place, new, cut in zip(
             cells, wishes, owners, places, news, depths, strict=True
         ):
             outline = Outline(self.grid.shape, cut)
             tones = self._tones(cell, place, outline, owner, wish.old, new) if cut else {}
             self._pieces[cell] = Piece(place, outline, tones)
-
-    def _whole(self, place: Place) -> Array:
-        return self.bank.planned(place, (slice(0, self.grid.shape[0]), slice(0, self.grid.shape[1])))
 
     def _wish(self, cell: Cell) -> tuple[Array, Wish]:
         """Also whose piece lies on top at each pixel: 0 for none, else its number among the earlier ones."""
@@ -126,39 +120,22 @@ class Quilt:
                 old[:, here[0], here[1]], self.bank.planned(piece.place, shared.within(theirs)), where=shown
             )
             owner[here][shown] = number
-        whims = self._chance.dice(cell, self._search.whims)
+        whims = dice(self._seed, Stream.CELLS, *cell, self._search.whims)
+        home, permits = self._rations.of(cell)
         return owner, Wish(
             old,
             owner > 0,
             self._guide.on(window) if self._guide else None,
             int(whims[0]) % self.bank.turns,
-            self._chance.home(cell),
+            home,
             whims,
-            self._chance.permits(cell),
+            permits,
             [self._piece(other).place for other in earlier],
         )
 
-    def _chosen(self, wishes: tuple[Wish, ...], sides: list[int]) -> list[Place]:
-        """Of the places that match best, the one that can be cut best: a match says little of the joints."""
-        lists = [self._search.best(wish, _SHORTLIST if sides else 1) for wish in wishes]
-        shrink = min(_TRIAL_SHRINK, *(axis.lap for axis in self.grid.axes))
-
-        def small(planes: Array) -> Array:
-            return planes[:, shrink // 2 :: shrink, shrink // 2 :: shrink]
-
-        olds = [small(wish.old) for wish in wishes]
-        news = np.stack([small(self._whole(place)) for found in lists for place, _ in found], 1)
-        costs = cut_costs(np.repeat(np.stack(olds, 1), [len(found) for found in lists], 1), news)
-        totals = np.ones(len(costs), np.int64)
-        for side in sides:
-            totals += cheapest_ways(strip_of(costs, side, self.grid.axes[side % 2].lap // shrink), False)[1]
-        places = []
-        for found, cuts in zip(
-            lists, np.split(totals, np.cumsum([len(found) for found in lists])), strict=False
-        ):
-            errors = np.array([error for _, error in found]) + _CUT_WEIGHT * cuts / cuts.min()
-            places.append(found[int(errors.argmin())][0])
-        return places
+    def _chosen(self, wish: Wish, sides: list[int]) -> Place:
+        found = self._search.best(wish, shortlist_length(self.bank.scan) if sides else 1)
+        return self._search.refined(wish, easiest_to_cut(self.bank, self.grid, wish.old, sides, found))
 
     def _fenced(self, cell: Cell, side: int, costs: Array) -> Array:
         """Keep a cut off its strip's borders, and outside the raw end of a neighbour that it has to cover."""

@@ -13,10 +13,7 @@ SPACING = 10  # of the field's grid, in the plan's pixels
 # From wide to narrow: the reach and the passes of a blur, and the outline's weight that halves the field.
 _LEVELS = ((2, 4, 0.02), (1, 1, 0.18))
 _EDGE = 42.0  # a step in the features that reads as one thing ending and another beginning
-_JOINT = (
-    25,
-    90,
-)  # hollows below the first part things, which may differ in tone; above the second they do not
+_JOINT = (25, 90)  # hollows below the first part things, which may differ in tone; above the second, not
 
 
 def trust_in(old: Array, new: Array, is_height: bool) -> Array:

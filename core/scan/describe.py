@@ -12,7 +12,7 @@ from ..maps.kinds import KINDS
 from ..model.model import HEIGHT_LEVELS, Model, ModelInfo, Scan
 from ..model.network import Network
 from .direction import has_direction
-from .landmarks import find_landmarks
+from .landmarks import avoided, find_landmarks, rationed
 from .layout import fit_layout
 from .plan import as_bytes, make_plan, step_for
 from .repeats import Repeats, find_repeats
@@ -28,8 +28,9 @@ def model_of(exemplar: Exemplar, generator: Model | None, notify: Notify) -> Mod
     maps = tuple(name.removeprefix("scan.") for name in weights)
     weights["scan.plan"] = plan.stored()
     repeats = None if generator else find_repeats(plan)
-    pitch, lap = piece_sizes(plan, repeats, bool(generator))
-    landmarks = find_landmarks(plan, (pitch[0] + lap[0], pitch[1] + lap[1]))
+    found = find_landmarks(plan, repeats)
+    pitch, lap = piece_sizes(plan, repeats, bool(generator), avoided(plan, found))
+    landmarks = rationed(plan, found, np.add(pitch, lap))
     scan = Scan(exemplar.shape, step, exemplar.tileable, pitch, lap, landmarks=landmarks)
     if generator:
         layout, borrowed = fit_layout(generator, plan)

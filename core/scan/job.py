@@ -2,21 +2,19 @@
 
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Literal
 
 from ..base.errors import TexganError
 from ..model.checks import MAX_SCAN_SIDE, MIN_SCAN_SIDE
 from ..model.file import SUFFIX
 
 Point = tuple[float, float]
-Estimator = Literal["auto", "plain", "network"]
 
 _MOST_METRES = 10**10
 
 
 @dataclass(frozen=True)
 class ScanJob:
-    """One picture or PBR set, and the model to make of it. docs/scan.md explains the options.
+    """One picture or PBR set, and the model to make of it. docs/scans.md explains the options.
 
     Places count the picture's own pixels, as (x, y) from its top left.
     """
@@ -31,7 +29,6 @@ class ScanJob:
     mask: Path | None = None  # a picture that is black or transparent over what is to be left out
     keep_lighting: bool = False
     keep_perspective: bool = False
-    estimator: Estimator = "auto"
     exemplar_size: int = MAX_SCAN_SIDE  # a longer side is shrunk to this
     credit: str = ""
 

@@ -7,6 +7,7 @@ from ..base.grids import box_sums, shrunk, smoothed
 from ..model.checks import MAX_LANDMARKS
 from ..model.model import Landmark
 from .plan import Plan
+from .repeats import Repeats
 
 _SIDE = 256  # that lengths here are counted at
 _SIGMAS = (1.2, 2.4, 4.5, 9.0)  # of the blobs that are looked for
@@ -14,38 +15,68 @@ _USUAL = 0.97  # the quantile of contrast that ordinary things reach
 _RARE = 1.9  # times that, for a landmark
 _FADED = 0.45  # of a landmark's own contrast, where it ends
 _LEAST_CONTRAST = 9.0  # in the features' levels
-_MOST_COVERED, _MOST_RADIUS = 8, 40  # a larger radius than the first is too large to be covered up unseen
+_MOST_RADIUS = 40
+_MOST_COVERED = (14, 8)  # the radius that can be covered up unseen: in plain ground, and in a pattern
 _MARGIN = 2  # around a landmark, over which its cover fades
 _LEAST_FREE = 0.5  # of all places, that show no large landmark: fewer would be overused
+_STRIKING, _MOST_STRIKING = 3.0, 3  # so rare that pieces are made smaller to keep off it; for so many
+_CORE = 0.75  # of a large landmark's radius: by less than that it is not known again
 
 
-def find_landmarks(plan: Plan, piece: tuple[int, int]) -> tuple[Landmark, ...]:
-    """The most striking first. Large ones count for as long as they leave room for pieces of that size."""
+def find_landmarks(plan: Plan, repeats: Repeats | None) -> dict[Landmark, float]:
+    """Each with its rarity, the highest first."""
     factor, wrap = max(1, round(plan.side / _SIDE)), plan.tileable
     small, known = shrunk(plan.features, factor), shrunk(plan.known, factor) > 0.99
-    rarities = _rarities(small[:2], known, wrap)
-    rarity, half = rarities.max(0), np.array(piece) / (2 * factor)
+    # Without the pattern, a stain on a tile stands out; but without the courses, so would each cross joint.
+    unusual = shrunk(plan.features - repeats.picture, factor) if repeats and not repeats.jointed else small
+    rarities, most = _rarities(unusual[:2], known, wrap), _MOST_COVERED[bool(repeats)]
+    rarity, found = rarities.max(0), {}
     plain = known & (rarity < _RARE)
-    free = (
-        _distances(known.shape, np.array(known.shape) // 2, np.array(known.shape) / 2 - half, False) <= 0
-    ) | wrap
-    landmarks, least = [], _LEAST_FREE * free.sum()
     for _ in range(MAX_LANDMARKS):
         y, x = divmod(int(rarity.argmax()), rarity.shape[1])
-        if rarity[y, x] < _RARE:
+        if (peak := float(rarity[y, x])) < _RARE:
             break
         at, radius = _extent(rarities[rarities[:, y, x].argmax()], y, x, wrap)
         rarity[y, x] = rarity[_distances(known.shape, at, np.full(2, 1.5 * radius + 2), wrap) <= 0] = 0
-        cover = _cover(small, plain, at, radius + _MARGIN, wrap) if radius <= _MOST_COVERED else None
-        left = free & (_distances(known.shape, at, half + radius / 2, wrap) > 0)
+        cover = _cover(small, plain, at, radius + _MARGIN, wrap) if radius <= most else None
         y, x = (at * factor + factor // 2).tolist()
-        if cover is not None:
+        if cover is None:
+            found[Landmark(y, x, max(1, int(_CORE * radius * factor)))] = peak
+        else:
             down, across = ((cover - at) * factor).tolist()
-            landmarks.append(Landmark(y, x, (radius + _MARGIN) * factor, (down, across)))
-        elif left.sum() >= least:
+            found[Landmark(y, x, (radius + _MARGIN) * factor, (down, across))] = peak
+    return found
+
+
+def avoided(plan: Plan, found: dict[Landmark, float]) -> Array:
+    """bool [height, width]: the striking landmarks that cannot be covered."""
+    marked = np.zeros(plan.shape, bool)
+    for mark in _striking(found):
+        marked |= (
+            _distances(plan.shape, np.array([mark.y, mark.x]), np.full(2, mark.radius), plan.tileable) <= 0
+        )
+    return marked
+
+
+def rationed(plan: Plan, found: dict[Landmark, float], piece: Array) -> tuple[Landmark, ...]:
+    """Those that cannot be covered count for as long as they leave room for pieces of that size."""
+    shape, factor = np.array(plan.shape), max(1, round(plan.side / _SIDE))
+    small, half = tuple(shape // factor), piece / (2 * factor)
+    free = (_distances(small, shape / (2 * factor), shape / (2 * factor) - half, False) <= 0) | plan.tileable
+    kept, everywhere, striking = [], free.sum(), _striking(found)
+    for mark in found:
+        if not mark.cover:
+            at = np.array([mark.y, mark.x]) // factor
+            left = free & (_distances(small, at, half + mark.radius / factor, plan.tileable) > 0)
+            if left.sum() < _LEAST_FREE * everywhere / (4 if mark in striking else 1):
+                continue
             free = left
-            landmarks.append(Landmark(y, x, radius * factor // 2))
-    return tuple(landmarks)
+        kept.append(mark)
+    return tuple(kept)
+
+
+def _striking(found: dict[Landmark, float]) -> list[Landmark]:
+    return [mark for mark, rarity in found.items() if rarity > _STRIKING and not mark.cover][:_MOST_STRIKING]
 
 
 def _rarities(colour: Array, known: Array, tileable: bool) -> Array:

@@ -7,9 +7,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.grids import block_sums, shrunk, smoothed
 from ..exemplar.load import Exemplar
+from ..pieces.bank import GREY
 
 PLAN_SIDE = 1024
-_GREY = 128
 _COLOUR_SPREAD = 30.0  # of the features, in levels; their bytes then hold four deviations
 _HEIGHT_SPREAD, _GUESSED_SPREAD = 24.0, 10.0  # an estimated height says little that the colour does not
 _STRONG_EDGE = 9.0  # levels a pixel
@@ -45,7 +45,7 @@ class Plan:
 
 
 def as_bytes(features: Array) -> Array:
-    return np.rint(features + _GREY).clip(0, 255).astype(np.uint8)
+    return np.rint(features + GREY).clip(0, 255).astype(np.uint8)
 
 
 def step_for(shape: tuple[int, int]) -> int:
@@ -61,7 +61,7 @@ def make_plan(exemplar: Exemplar, step: int) -> Plan:
     channels = np.concatenate([colour, height])
     mix = _mix(channels[:, ::3, ::3][:, known[::3, ::3]].astype(np.float64), "height" in exemplar.estimated)
     features = np.einsum("fc,cyx->fyx", mix[:, :4].astype(np.float32), channels)
-    features += (mix[:, 4:, None] - _GREY).astype(np.float32)
+    features += (mix[:, 4:, None] - GREY).astype(np.float32)
     maps = {"color": colour.transpose(1, 2, 0), "height": height.transpose(1, 2, 0)}
     small = Exemplar(exemplar.name, maps, exemplar.tileable, estimated=exemplar.estimated)
     return Plan(
@@ -76,7 +76,7 @@ def _mix(samples: Array, guessed: bool) -> Array:
     mix[:2, :3] = axes.T[:0:-1] * _COLOUR_SPREAD / max(variances.sum(), 1e-4) ** 0.5
     mix[0] *= np.sign(mix[0].sum()) or 1
     mix[2, 3] = (_GUESSED_SPREAD if guessed else _HEIGHT_SPREAD) / max(samples[3].std(), 1e-3)
-    mix[:, 4] = _GREY - mix[:, :4] @ samples.mean(1)
+    mix[:, 4] = GREY - mix[:, :4] @ samples.mean(1)
     return mix
 
 

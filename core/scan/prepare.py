@@ -44,12 +44,12 @@ def prepare(job: ScanJob, source: Source, notify: Notify) -> Exemplar:
     exemplar = _trimmed(exemplar)
     _check_contents(exemplar)
     is_photo = not source.is_set and not exemplar.tileable
+    if is_photo and not job.keep_lighting:  # first, or a shadow's edge might be taken for a line
+        exemplar = _evenly_lit(exemplar, say)
     by_lines = is_photo and not (job.keep_perspective or job.corners)
     if by_lines and (found := straightening(exemplar.maps["color"])) is not None:
         exemplar = _straightened(exemplar, found, job.exemplar_size)
         say("it is straightened by the lines of its pattern.")
-    if is_photo and not job.keep_lighting:
-        exemplar = _evenly_lit(exemplar, say)
     _check_shape(source.name, *exemplar.shape)
     return exemplar
 

@@ -1,4 +1,4 @@
-"""What repeats in a picture, and the size of piece that suits it."""
+"""What repeats in a picture: a lattice, or courses."""
 
 from dataclasses import dataclass, replace
 
@@ -6,13 +6,16 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.grids import shrunk, smoothed
+from ..base.plane import Window
 from ..exemplar.bond import find_bond
 from ..exemplar.lattice import find_lattice
 from ..model.model import Pattern
+from .large_repeats import large_lattice
 from .plan import Plan
 
 _MEASURED_SIDE = 512
 _STRAIGHT = 0.5  # how alike the profiles of distant parts must be, for stripes that do not repeat
+_GRAINLESS_SIDE, _BROKEN = 170, 0.2  # at that side, planks change a twentieth as much along as across
 _MOST_CELLS = 256
 _LEAST_LOOP = 0.6  # of a photo's courses, as a share of them all
 
@@ -21,6 +24,7 @@ _LEAST_LOOP = 0.6  # of a photo's courses, as a share of them all
 class Repeats:
     pattern: Pattern
     table: Array  # float32 [3, *pattern.cells], around 0
+    picture: Array  # the pattern alone, as it lies in the plan
     width: float  # of a course or of a repeat, in the plan's pixels
     axis: int | None = None  # that courses are stacked along
     jointed: bool = False  # whether they have cross joints
@@ -39,13 +43,22 @@ def find_repeats(plan: Plan) -> Repeats | None:
     straight = [_straightness(plan.features, axis) for axis in (0, 1)]
     if lattice and (lattice.basis[1].any() or lattice.basis[0].all()):
         return _lattice(plan, lattice.basis / factor)
+    if (basis := large_lattice(plan)) is not None:
+        return _lattice(plan, basis)
     axis, bond = int(np.argmax(straight)), None
     if lattice:
         axis, bond = int(np.abs(lattice.basis[0]).argmax()), find_bond(small, lattice)
     if straight[axis] < _STRAIGHT and not (lattice and lattice.basis[0, axis] * small.shape[axis] > 1.5):
         return None
     width = factor * (bond.courses.width if bond else lattice.repeat) if lattice else plan.side / 8
-    return _stripes(plan, axis, width, bool(bond and bond.courses.length))
+    return _stripes(plan, axis, width, bool(bond and bond.courses.length) or _is_broken(plan, axis))
+
+
+def _is_broken(plan: Plan, axis: int) -> bool:
+    """Whether stripes change along their length, as bricks do even if their joints cannot be made out."""
+    small = shrunk(plan.features, max(1, round(plan.side / _GRAINLESS_SIDE)))
+    across, along = (np.square(np.diff(small, axis=1 + way)).mean() for way in (axis, 1 - axis))
+    return bool(along > _BROKEN * across)
 
 
 def _straightness(features: Array, axis: int) -> float:
@@ -62,25 +75,26 @@ def _lattice(plan: Plan, basis: Array) -> Repeats:
     """The mean of all the repeats."""
     lengths = [1 / np.hypot(*wave) if wave.any() else 2 for wave in basis]
     cells = [int(np.clip(round(length), 2, _MOST_CELLS)) for length in lengths]
-    rows, columns = np.nonzero(plan.known)
+    rows, columns = Window(0, 0, *plan.shape).indices()
     first, second = (
         np.rint((rows * wave[0] + columns * wave[1]) * count).astype(np.intp) % count
         for wave, count in zip(basis, cells, strict=True)
     )
-    weights = (*plan.features[:, plan.known], None)
-    sums = np.stack([np.bincount(first * cells[1] + second, part, cells[0] * cells[1]) for part in weights])
+    index, weights = first * cells[1] + second, (*plan.features[:, plan.known], None)
+    sums = np.stack([np.bincount(index[plan.known], part, cells[0] * cells[1]) for part in weights])
     sums = sums.reshape(4, *cells)
     filled = sums + 0.01 * smoothed(sums, 1, True)  # for cells that no pixel falls in
+    table = (filled[:3] / (filled[3] + 1e-9)).astype(np.float32)
     (a, b), (c, d) = basis.tolist()
-    return Repeats(
-        Pattern((cells[0], cells[1]), ((a, b), (c, d))), filled[:3] / (filled[3] + 1e-9), max(lengths)
-    )
+    pattern = Pattern((cells[0], cells[1]), ((a, b), (c, d)))
+    return Repeats(pattern, table, table.reshape(3, -1).take(index, 1), max(lengths))
 
 
 def _stripes(plan: Plan, axis: int, width: float, jointed: bool) -> Repeats:
     """The mean across the courses, less each course's own tone, so that any may follow any."""
     profile = (plan.features * plan.known).sum(2 - axis) / np.maximum(plan.known.sum(1 - axis), 1)
     profile = profile - smoothed(profile, width / 2, plan.tileable, (-1,))
+    picture = np.expand_dims(profile, 2 - axis)
     if not plan.tileable:
         profile = _looped(profile, round(width))
     length = profile.shape[1]
@@ -88,7 +102,7 @@ def _stripes(plan: Plan, axis: int, width: float, jointed: bool) -> Repeats:
         pattern = Pattern((1, length), ((0.0, 0.0), (0.0, 1 / length)), not jointed)
     else:
         pattern = Pattern((length, 1), ((1 / length, 0.0), (0.0, 0.0)), not jointed)
-    return Repeats(pattern, profile.reshape(3, *pattern.cells), width, axis, jointed)
+    return Repeats(pattern, profile.reshape(3, *pattern.cells), picture, width, axis, jointed)
 
 
 def _looped(profile: Array, reach: int) -> Array:
