@@ -12,13 +12,17 @@ IMAGES = ROOT / "docs" / "images"
 CELL = 448  # pixels
 SHARPENED = "old_bricks"  # is also shown without its detail stages
 GUIDES = {
+    "alpine": "ridge",
+    "desert": "gorge",
+    "canyonlands": "river",
+    "savanna": "woods",
     "mountains": "ridge",
     "canyon": "gorge",
     "earth": "island",
     "oil_painting": "hills",
     "night_sky": "nebula",
 }
-"""Those of examples/guides that the gallery shows each terrain model on."""
+"""Those of examples/guides that the gallery shows each terrain model on. Others get a random one."""
 
 
 def render(name: str, out: Path) -> None:
@@ -29,7 +33,7 @@ def render(name: str, out: Path) -> None:
     entry = gallery.entries()[name]
     thumbnail, picture = api.library.thumbnail_of(entry.path), IMAGES / f"{name}.jpg"
     if entry.info.tiles:
-        guide = ROOT / "examples" / "guides" / f"{GUIDES[name]}.png"
+        guide = ROOT / "examples" / "guides" / f"{GUIDES[name]}.png" if name in GUIDES else None
         land = batch.bake_terrain(api.TerrainJob(name, out, (2048, 2048), seed=7, name=name, guide=guide))
         studio.render_terrain(land, picture, (1200, 750))
         studio.render_terrain(land, thumbnail, (192, 192))
