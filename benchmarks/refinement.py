@@ -9,8 +9,8 @@ import numpy as np
 from core import Terrain, Window, load_model
 from core.base.arrays import Array
 from core.terrain.bank import Bank
+from core.terrain.options import FOLLOW, ROUNDS
 from core.terrain.picture import shaded
-from core.terrain.terrain import FOLLOW, ROUNDS
 from core.writers.png import save_png
 from weights.render import GUIDES
 

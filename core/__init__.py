@@ -16,6 +16,7 @@ from .model.library import list_models, load_model
 from .model.model import Model
 from .scan.job import ScanJob
 from .scan.make import make_scan
+from .terrain.dress.layers import Layer
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 
@@ -25,6 +26,7 @@ __all__ = [
     "BakeJob",
     "Baked",
     "Blend",
+    "Layer",
     "Maps",
     "Model",
     "ScanJob",

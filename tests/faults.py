@@ -79,6 +79,11 @@ def kill_sharp_bakes(folder, rounds):
     kill_bakes(folder, rounds, "bake bark --detail 2")
 
 
+def kill_levels(folder, rounds):
+    """The water is solved anew, and the layers' textures are published with the maps."""
+    kill_bakes(folder, rounds, "terrain alpine --metres 200 --preset godot")
+
+
 def kill_training(folder, rounds, *options):
     dice, out = random.Random(2), folder / "out" / "m.safetensors"
     save(folder / "set" / "a_color.png", clouds())
@@ -117,7 +122,14 @@ def kill_engines(folder, rounds):
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 50
-    for trial in (kill_bakes, kill_sharp_bakes, kill_engines, kill_training, kill_stage_training):
+    for trial in (
+        kill_bakes,
+        kill_sharp_bakes,
+        kill_levels,
+        kill_engines,
+        kill_training,
+        kill_stage_training,
+    ):
         with tempfile.TemporaryDirectory() as place:
             trial(Path(place), count)
         print(f"{trial.__name__}: {count} rounds, nothing lost", flush=True)

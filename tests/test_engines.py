@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from dataclasses import replace
 
@@ -10,12 +11,17 @@ import onnx
 import onnxruntime
 import OpenEXR
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from core import BakeJob, Terrain, TerrainJob, Texture, Window, bake, load_model
 from core.cli.main import main
 from core.decoder.numpy_backend import assemble
+from core.engines.presets import PRESETS
+from core.engines.sizes import equal_part, legal_terrain, side_by_side
 from core.field.blend import Blend
 from core.field.field import Field
+from core.terrain.dress.layers import NAMES
 from examples.onnx_texture import texture
 
 from .making import ROOT, needs, pixels
@@ -56,12 +62,18 @@ def test_each_preset_packs_its_channels(job):
     assert (job.out / f"T_{AWKWARD}_ORM.png").exists()
 
 
-def test_unreal_gets_legal_tiles_that_share_their_border_with_masks_and_a_scale(land):
-    baked = bake(replace(land, size=(500, 250), preset="unreal"))
+def test_unreal_gets_equal_tiles_side_by_side_that_make_a_legal_landscape(land):
+    baked = bake(replace(land, size=(500, 250), preset="unreal", tile=253))
+    whole = pixels(
+        bake(replace(land, size=(500, 250), preset="unreal", name="one", maps=("height",))).files["height"]
+    )
     assert baked.files["height_x1_y0"].name == "T_land_H_x1_y0.png"
     west, east = (pixels(baked.files[f"height_x{x}_y0"]) for x in (0, 1))
-    assert west.shape == east.shape == (253, 253)
-    assert (west[:, -1] == east[:, 0]).all()
+    assert (whole.shape, west.shape, east.shape) == ((253, 505), (253, 284), (253, 284))  # 4 x 9 sections
+    assert np.abs(np.hstack([west, east])[:, :505] - whole).max() <= 1
+    weights = [pixels(baked.files[f"weight_{name}_x0_y0"]) for name in NAMES]
+    assert np.abs(sum(weights) - 255).max() <= 2
+    assert baked.files["rock_normal"].name == "T_land_rock_N.png"
     layers = [pixels(path) for key, path in baked.files.items() if key.startswith("cluster") and "x0" in key]
     assert np.abs(sum(layers) - 255).max() <= 2
     assert {"slope_x0_y0", "altitude_x0_y0"} < set(baked.files)
@@ -69,6 +81,14 @@ def test_unreal_gets_legal_tiles_that_share_their_border_with_masks_and_a_scale(
     low, high = record["height_range_metres"]
     x, _, z = (float(part.split()[1]) for part in record["import"]["Scale"].split(","))
     assert (x / 100, z * 512 / 100) == pytest.approx((record["metres_per_pixel"], high - low), rel=1e-4)
+
+
+@given(st.integers(127, 70_000), st.integers(127, 70_000), st.sampled_from([None, 127, 505, 1009, 8129]))
+def test_unreal_s_tiles_always_add_up_to_whole_sections(width, height, asked):
+    size, tile = legal_terrain(PRESETS["unreal"], (width, height), asked)
+    size = side_by_side(size, tile) if tile else size
+    assert any(all((side - 1) % quads == 0 for side in size) for quads in (31, 63, 127, 255))
+    assert not tile or all(abs(equal_part(side, tile) - tile) <= 255 + tile / 3 for side in size)
 
 
 def test_unity_gets_a_raw_of_a_power_of_two_and_one_whose_edges_meet_if_it_wraps(land):
@@ -84,6 +104,36 @@ def test_godot_gets_heights_in_metres(land):
     low, high = terrain.heights
     metres = OpenEXR.File(str(bake(replace(land, preset="godot")).files["height"])).channels()["R"].pixels
     np.testing.assert_allclose(metres, low + (high - low) * terrain.maps()["height"][..., 0], atol=0.05)
+
+
+def test_terrain3d_gets_the_strongest_layers_as_bits_and_two_textures_for_each(land):
+    baked = bake(replace(land, preset="godot"))
+    bits = OpenEXR.File(str(baked.files["control"])).channels()["R"].pixels.view(np.uint32)
+    shown = np.where(bits >> 14 & 255 > 127, bits >> 22 & 31, bits >> 27)
+    assert (shown == pixels(baked.files["splat"]).argmax(2)).mean() > 0.99
+    assert len(np.unique(shown)) > 2
+    for key in (f"{name}_{kind}" for name in NAMES for kind in ("albedo_height", "normal_roughness")):
+        assert pixels(baked.files[key]).shape == (256, 256, 4)
+    assert "UV Scale of snow" in json.loads(baked.record.read_text())["import"]
+
+
+def test_a_scaled_terrain_is_the_same_land_with_other_numbers_to_type_in(land):
+    job = replace(land, preset="unity-urp", maps=("height",))
+    plain, scaled = bake(job), bake(replace(job, scale=(0.5, 0.25, 2), name="scaled"))
+    assert plain.files["height"].read_bytes() == scaled.files["height"].read_bytes()
+    before, after = (
+        np.array(re.findall(r"[\d.]+", json.loads(one.record.read_text())["import"]["Terrain Size"]), float)
+        for one in (plain, scaled)
+    )
+    assert after / before == pytest.approx((0.5, 2, 0.25), rel=1e-4)
+
+
+@pytest.mark.parametrize("budget", [2, 5000])
+def test_a_gltf_terrain_has_a_colour_and_keeps_to_its_triangles(land, budget):
+    scene = json.loads(bake(replace(land, preset="gltf", triangles=budget)).files["scene"].read_text())
+    corners = sum(scene["accessors"][part["indices"]]["count"] for part in scene["meshes"][0]["primitives"])
+    assert 0.9 * budget <= corners / 3 <= budget
+    assert scene["images"][0]["uri"] == "land_BaseColor.png"
 
 
 VALIDATE = """

@@ -28,6 +28,10 @@ def test_killed_bakes(tmp_path):
     faults.kill_bakes(tmp_path, 3)
 
 
+def test_killed_levels(tmp_path):
+    faults.kill_levels(tmp_path, 1)
+
+
 def test_killed_bakes_with_detail(tmp_path):
     faults.kill_sharp_bakes(tmp_path, 1)
 

@@ -105,7 +105,7 @@ def test_a_stopped_bake_resumes_and_gives_the_same_files(job, tmp_path, monkeypa
     with pytest.raises(KeyboardInterrupt):
         bake(job, stop_at(0.8))
     assert [path.name for path in job.out.iterdir()] == [".tiny.unfinished"]
-    bake(job, shares.append, notes.append)
+    bake(replace(job, chunk=256), shares.append, notes.append)  # as when more memory is free
     assert "Going on from row" in notes[0]
     assert shares[0] > 0.4
     assert contents(job.out) == contents(tmp_path / "whole")

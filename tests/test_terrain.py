@@ -107,7 +107,7 @@ def test_without_a_guide_each_seed_gives_other_land():
     [
         ("mountains", np.zeros((8, 8)), "empty"),
         ("mountains", np.ones((8, 8)), "empty"),
-        ("mountains", np.dstack([clouds(8), np.zeros((8, 8))]), "empty"),
+        ("mountains", np.full((8, 8, 4), (0.5, 0.5, 0.5, 0)), "empty"),
         ("mountains", clouds(8) * (0.2, 1, 0.2), "follows a height sketch"),
         ("earth", SKETCH, "follows a painted map"),
     ],

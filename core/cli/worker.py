@@ -10,26 +10,21 @@ import select
 import sys
 import time
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..base.errors import TexganError
 from ..base.records import from_record
 from ..jobs.bake import bake
-from ..jobs.editing import Editing
 from ..jobs.job import Job
 from ..jobs.material import BakeJob
 from ..jobs.preview import write_preview
 from ..jobs.terrain import TerrainJob
 from .console import run_command
 from .doctor import examine
+from .editing import follow_edits
 
 Emit = Callable[..., None]
-
-_IDLE_SECONDS = 120  # after which an open terrain gives its memory back
 
 
 _WARM_SECONDS = 60  # that it waits for the next bake, before it gives its memory back
@@ -91,35 +86,7 @@ def _bake(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
 
 
 def _edit(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
-    """Follow `edits/1.json`, `2.json` and so on, each a whole job, and answer with patches."""
-    editing = Editing(
-        from_record(TerrainJob, request["job"]),
-        request["side"],
-        request["has"],
-        lambda text: emit("note", text=text),
-    )
-    taken, settled, patches, busy = 0, -1, count(), time.monotonic()
-    while not stdin_closed() and time.monotonic() - busy < _IDLE_SECONDS:
-        newest = next(
-            number for number in count(taken) if not (folder / "edits" / f"{number + 1}.json").exists()
-        )
-        if newest > taken:
-            job, taken = (
-                from_record(TerrainJob, json.loads((folder / "edits" / f"{newest}.json").read_bytes())),
-                newest,
-            )
-            editing.change(job.strokes, job.guide)
-        if patch := editing.next_patch():
-            path, busy = folder / f"patch{next(patches)}.npy", time.monotonic()
-            np.save(path, np.concatenate(list(patch.maps.values()), 2))
-            emit("patch", path=str(path), top=patch.top, left=patch.left, maps=list(patch.maps))
-            emit("progress", done=editing.progress)
-        elif settled < taken:
-            settled = taken
-            emit("settled", edit=taken)
-        else:
-            time.sleep(0.01)
-    return {}
+    return follow_edits(request, folder, emit, stdin_closed)
 
 
 def _train(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:

@@ -25,9 +25,9 @@ from ..model.file import read_info
 from ..model.model import ModelInfo
 from ..pictures import read_picture
 from ..surface.surface import MIN_SIDE
+from ..terrain.options import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..terrain.sketch import check_guide
 from ..terrain.strokes import MAX_POINTS, Stroke
-from ..terrain.terrain import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..train.job import TrainJob
 from ..writers.overview import factor_for
 from ..writers.png import save_png

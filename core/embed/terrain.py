@@ -1,18 +1,35 @@
 """What the add-on's terrains use of the engine."""
 
+from ..jobs.layers import coloured, texture_of, texture_side
+from ..jobs.terrain import MOST_TRIANGLES, TRIANGLES
+from ..maps.colour import to_linear
 from ..maps.kinds import depth_of
+from ..terrain.dress.layers import NAMES, Layer, layers_of
+from ..terrain.options import FOLLOW, MAX_ROUNDS, ROUNDS
+from ..terrain.scale.measures import MOST_RELIEF, Measures, measures_of
 from ..terrain.sketch import check_guide
 from ..terrain.strokes import MAX_POINTS, Stroke
-from ..terrain.terrain import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..writers.overview import factor_for
 
 __all__ = [
     "FOLLOW",
     "MAX_POINTS",
     "MAX_ROUNDS",
+    "MOST_RELIEF",
+    "MOST_TRIANGLES",
+    "NAMES",
     "ROUNDS",
+    "TRIANGLES",
+    "Layer",
+    "Measures",
     "Stroke",
     "check_guide",
+    "coloured",
     "depth_of",
     "factor_for",
+    "layers_of",
+    "measures_of",
+    "texture_of",
+    "texture_side",
+    "to_linear",
 ]

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..maps.kinds import ALL_KINDS
+from ..maps.kinds import ALL_KINDS, LAYERS, depth_of
+from ..terrain.dress.layers import NAMES
 from ..writers.sheet import Channel, Format, Packing, Sample
 
 PresetName = Literal["none", "gltf", "unreal", "unity-urp", "unity-hdrp", "godot"]
@@ -33,16 +34,19 @@ class Preset:
     tile_name: str = "_x{x}_y{y}"  # y counts southwards, and z northwards
     terrain_sides: tuple[int, ...] = ()  # that a terrain or its tiles may have; any if there are none
     terrain_height: Format | None = None
+    terrain_weights: str = "splat"  # the map that its layers' weights come from
+    shared_border: bool = True  # whether a terrain's tiles overlap by one line, or lie side by side
     formats: tuple[Format, ...] = ("png", "exr", "tiff", "r16")
 
 
 _UNITY_SIDES = tuple(2**power + 1 for power in range(5, 13))
 _PLAIN: Files = {
-    name: (kind.suffix, _rgb(name) if name in ("color", "normal") else (Channel(name),))
+    name: (kind.suffix, tuple(Channel(name, index) for index in range(depth_of(name))))
     for name, kind in ALL_KINDS.items()
     if name != "cluster"
 }
-_MASKS = {name: _PLAIN[name] for name in ("slope", "altitude")}
+_MASKS = {name: _PLAIN[name] for name in LAYERS if name != "cluster"}
+_WEIGHTS = {f"weight_{name}": (f"W_{name}", (Channel("splat", n),)) for n, name in enumerate(NAMES)}
 
 
 def _unity(colour: str, mask: str) -> Preset:
@@ -69,8 +73,10 @@ PRESETS: dict[PresetName, Preset] = {
     ),
     "unreal": Preset(
         {"color": ("D", _COLOUR), "normal": ("N", _NORMAL_DX), "orm": ("ORM", _ORM), "height": ("H", _HEIGHT)}
-        | _MASKS,
+        | {key: file for key, file in _MASKS.items() if key != "splat"}
+        | _WEIGHTS,
         prefix="T_",
+        shared_border=False,
         terrain_sides=(127, 253, 505, 1009, 2017, 4033, 8129),
         formats=("png", "r16"),
     ),
@@ -87,6 +93,8 @@ PRESETS: dict[PresetName, Preset] = {
         }
         | _MASKS,
         terrain_height="exr",
+        terrain_weights="control",
+        shared_border=False,
         formats=("png", "exr", "r16"),
     ),
 }
@@ -112,14 +120,16 @@ def packings(
             for channel in wanted
             if channel.map != "opacity" or "opacity" in depths
         )
-        if key != "height":
+        if key == "control":  # its bits must come through unchanged
+            found[suffix] = Packing(key, channels, "exr", "<f4", "R")
+        elif key not in ("height", "water_level"):
             form: Format = "png" if kind == "r16" else kind
             found[suffix] = Packing(key, channels, form, "<f2" if form == "exr" else "u1")
         elif (
             heights and preset.terrain_height == "exr" and kind != "r16"
         ):  # Terrain3D takes the values for metres
             found[suffix] = Packing(
-                key, (Channel("height", 0, heights[1] - heights[0], heights[0]),), "exr", "<f4", "R"
+                key, (Channel(key, 0, heights[1] - heights[0], heights[0]),), "exr", "<f4", "R"
             )
         else:
             form = "r16" if heights and preset.terrain_height == "r16" else kind
@@ -134,12 +144,8 @@ def _or_neutral(channel: Channel, depths: Mapping[str, int]) -> Channel:
     return replace(channel, map=None, offset=channel.offset + channel.scale * _NEUTRAL[channel.map])
 
 
-def legal_terrain(
-    preset: Preset, size: tuple[int, int], tile: int | None
-) -> tuple[tuple[int, int], int | None]:
-    """The nearest size that the engine takes, and the side of its tiles if it needs several."""
-    if not preset.terrain_sides:
-        return size, tile
-    side = min(preset.terrain_sides, key=lambda legal: abs(legal - (tile or min(size))))
-    width, height = (max(1, round((length - 1) / (side - 1))) * (side - 1) + 1 for length in size)
-    return (width, height), side if max(width, height) > side else None
+def for_layer(preset: Preset) -> Preset:
+    """For the material of a terrain's layer. Unity's terrain shaders read its height from the mask's blue."""
+    if "mask" not in preset.files:
+        return preset
+    return replace(preset, files={**preset.files, "mask": ("MaskMap", (*_MASK[:2], *_HEIGHT, _MASK[3]))})

@@ -14,16 +14,16 @@ from ..engines import gltf
 from ..model.library import load_model
 from ..model.model import Model
 from ..surface.surface import Surface
-from ..terrain.terrain import Terrain
 from ..writers.drafts import open_drafts
 from ..writers.overview import Overview, factor_for
 from ..writers.stream import Packed, Stream
 from .chunks import Made, Packer
 from .cluster import made_on
-from .companions import write_previews, write_scenes
-from .job import Job
+from .companions import MESHED, write_layers, write_previews, write_scenes
+from .job import MAX_PREVIEW, Job
 from .plan import name_of, plan, settled
 from .record import import_settings_of, write_record
+from .terrain import TerrainJob
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,10 @@ def bake(
     name = name_of(job, model)
     parts, record = plan(work, surface, name), Path(job.out).expanduser() / f"{name}.json"
     sheets = [sheet for part in parts for sheet in part.sheets]
-    with open_drafts(record, _key(work, model, surface.chunk), sheets) as drafts:
-        stream = Stream(sheets, drafts, surface.chunk)
+    with open_drafts(record, _key(work, model), sheets, surface.chunk, notify) as drafts:
+        if drafts.chunk < surface.chunk and not scheduler:  # the bake began when less memory was free
+            surface = replace(work, chunk=drafts.chunk).surface(model, notify)
+        stream = Stream(sheets, drafts, drafts.chunk)
         if stream.top > stream.area.top:
             notify(f"Going on from row {stream.top - stream.area.top} of an unfinished bake.")
         side, names = _overviewed(work, surface)
@@ -64,13 +66,14 @@ def bake(
         )
         stream.write(_watched(made, stream, overview, report))
         small: Maps = overview.maps() if names else {}
-        drafts.publish()
         files = {key + part.label: path for part in parts for key, path in part.files.items()}
-        files |= write_scenes(work, model, surface, parts, small, record) | write_previews(
-            work, small, record
-        )
         settings = import_settings_of(work, surface, parts[0].window)
-        write_record(record, job, model.info, surface, files, settings)
+        with drafts.publishing():
+            files |= write_scenes(work, model, surface, parts, small, record)
+            files |= write_previews(work, small, record)
+            textures, tilings = write_layers(work, surface, record)
+            files, settings = files | textures, settings | tilings
+            write_record(record, job, model.info, surface, files, settings)
     if settings and job.preset != "none":
         notify("Import it with: " + "; ".join(f"{label}: {value}" for label, value in settings.items()))
     return Baked(files, record, f"the cluster at {scheduler}" if scheduler else surface.backend)
@@ -91,14 +94,17 @@ def _watched(
 def _overviewed(job: Job, surface: Surface) -> tuple[int, tuple[str, ...]]:
     """The side of the shrunk copy that the job needs, and its maps."""
     if job.preview:
-        return job.preview, tuple(name for name in surface.map_names if name != "cluster")
-    meshed = job.preset == "gltf" and isinstance(surface, Terrain) and "height" in surface.map_names
-    return gltf.MESH_SIDE, ("height",) if meshed else ()
+        return job.preview, tuple(name for name in surface.map_names if name not in ("cluster", "control"))
+    if job.preset != "gltf" or not isinstance(job, TerrainJob):
+        return 1, ()
+    width, height = job.window or job.size
+    finer = 2 * max(gltf.mesh_shape(height, width, job.triangles))  # it shrinks by whole factors only
+    return min(MAX_PREVIEW, finer), tuple(name for name in MESHED if name in surface.map_names)
 
 
-def _key(job: Job, model: Model, chunk: int) -> str:
+def _key(job: Job, model: Model) -> str:
     digest = hashlib.sha256(
-        json.dumps([to_record(replace(job, out=Path())), to_record(model.info), chunk]).encode()
+        json.dumps([to_record(replace(job, out=Path(), chunk=None)), to_record(model.info)]).encode()
     )
     for array in model.weights.values():
         digest.update(array.tobytes())

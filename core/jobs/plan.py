@@ -7,15 +7,17 @@ from ..base.errors import TexganError
 from ..base.files import safe_name
 from ..base.plane import Window
 from ..base.progress import Notify
-from ..engines.presets import PRESETS, legal_terrain, packings
+from ..engines.presets import PRESETS, PresetName, packings
+from ..engines.sizes import equal_part, legal_terrain, side_by_side
 from ..field.variants import atlas_shape
-from ..maps.kinds import LAYERS
-from ..model.model import Model
+from ..model.model import Model, ModelInfo
 from ..surface.surface import Surface
-from ..terrain.terrain import Terrain, terrain_maps
+from ..terrain.options import terrain_maps
+from ..terrain.terrain import Terrain
 from ..writers.formats import SUFFIXES, check_fits
 from ..writers.sheet import Sheet
 from .job import Job
+from .layers import coloured
 from .material import BakeJob
 from .terrain import TerrainJob
 
@@ -41,25 +43,39 @@ def settled(job: Job, model: Model, notify: Notify) -> Job:
     if job.udim and not job.tile:
         width, height = job.window or job.size
         job = replace(job, tile=min(max(width, height, 16), max(_UDIM_SIDE, -(-width // _UDIM_COLUMNS))))
-    if not isinstance(job, TerrainJob) or job.preset == "none" or not model.info.tiles:
+    if not isinstance(job, TerrainJob) or not model.info.tiles:
         return job
-    asked = job.window or job.size
-    size, tile = legal_terrain(PRESETS[job.preset], asked, job.tile)
+    job = replace(job, layers=coloured(job.layers))  # a cluster's workers may lack their materials
+    if job.preset == "none":
+        return job
+    preset, asked = PRESETS[job.preset], job.window or job.size
+    legal, tile = legal_terrain(preset, asked, job.tile)
+    size = side_by_side(legal, tile) if tile and _in_equal_tiles(job) else legal
     if size != asked or (tile or size[0]) != (job.tile or size[0]):
+        sides = [equal_part(side, tile) if _in_equal_tiles(job) else tile for side in size] if tile else []
         notify(
             f"For {job.preset} the terrain is {size[0]}x{size[1]} pixels"
-            + (f", in tiles of {tile}." if tile else ".")
+            + (f", in tiles of {sides[0]}x{sides[1]}." if sides else ".")
         )
-    job = replace(
-        job,
-        tile=tile,
-        maps=job.maps
-        or tuple(name for name in terrain_maps(model) if name not in LAYERS or job.preset != "gltf"),
-    )
+    job = replace(job, tile=tile, maps=job.maps or _maps_for(job.preset, model.info))
     if job.window:
         return replace(job, window=size)
+    # Where the size decides the land, even tiles only move the edge: the land stays what one file holds.
+    width, height = size if model.info.tiles.level or job.wrap != "none" else legal
     # An engine's last row of vertices is its neighbour's first, also where the neighbour is itself.
-    return replace(job, size=(size[0] - ("x" in job.wrap), size[1] - ("y" in job.wrap)), window=size)
+    return replace(job, size=(width - ("x" in job.wrap), height - ("y" in job.wrap)), window=size)
+
+
+def _in_equal_tiles(job: Job) -> bool:
+    return isinstance(job, TerrainJob) and job.preset == "unreal" and not job.udim
+
+
+def _maps_for(name: PresetName, info: ModelInfo) -> tuple[str, ...]:
+    assert info.tiles is not None
+    masks = () if name == "gltf" or info.tiles.level else ("slope", "altitude", "cluster")
+    weights = () if name == "gltf" else ("flow", "splat", PRESETS[name].terrain_weights)
+    dress = ("color", "water", "water_level", *weights) if info.maps == ("height",) else ()
+    return tuple(one for one in terrain_maps(info) if one in (*info.maps, "normal", *masks, *dress))
 
 
 def plan(job: Job, surface: Surface, name: str) -> list[Part]:
@@ -103,9 +119,13 @@ def _windows(job: Job, most: int) -> dict[str, Window]:
         )
     if not job.tile:
         return {"": Window(top, left, height, width)}
-    shared = int(isinstance(job, TerrainJob) and not job.udim)
-    step = job.tile - shared
-    rows, columns = (max(1, -(-(side - shared) // step)) for side in (height, width))
+    shared = int(isinstance(job, TerrainJob) and PRESETS[job.preset].shared_border and not job.udim)
+    steps = [
+        equal_part(side, job.tile) if _in_equal_tiles(job) else job.tile - shared for side in (height, width)
+    ]
+    rows, columns = (
+        max(1, -(-(side - shared) // step)) for side, step in zip((height, width), steps, strict=True)
+    )
     if rows * columns > most or (job.udim and (columns > _UDIM_COLUMNS or rows > _UDIM_ROWS)):
         limit = (
             f"UDIM has at most {_UDIM_COLUMNS} x {_UDIM_ROWS}"
@@ -128,8 +148,8 @@ def _windows(job: Job, most: int) -> dict[str, Window]:
             (up, down), (start, end) = (
                 (n * side // count, (n + 1) * side // count)
                 if job.udim
-                else (n * step, min(side, n * step + job.tile))
-                for n, side, count in ((y, height, rows), (x, width, columns))
+                else (n * step, min(side, (n + 1) * step + shared))
+                for n, side, count, step in ((y, height, rows, steps[0]), (x, width, columns, steps[1]))
             )
             windows[label] = Window(top + up, left + start, down - up, end - start)
     return windows

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..material.texture import Texture
 from ..model.library import is_path
 from ..model.model import ModelInfo
 from ..surface.surface import Surface
+from ..terrain.dress.layers import NAMES
 from ..terrain.terrain import Terrain
 from .job import Job
 from .material import BakeJob
@@ -28,7 +30,8 @@ _MAX_BYTES = 64 << 20
 def import_settings_of(job: Job, surface: Surface, part: Window) -> dict[str, str]:
     if not isinstance(surface, Terrain) or "height" not in surface.map_names:
         return {}
-    return import_settings(job.preset, (part.width, part.height), surface.metres_per_pixel, surface.heights)
+    pixel = (surface.metres_per_pixel, surface.metres_per_row)
+    return import_settings(job.preset, (part.width, part.height), pixel, surface.heights)
 
 
 def write_record(
@@ -42,8 +45,11 @@ def write_record(
     }
     if isinstance(surface, Texture):
         facts["relief_pixels"] = surface.relief_pixels
-    elif isinstance(surface, Terrain) and settings:
+    elif isinstance(surface, Terrain) and "height" in info.maps:
         facts |= {"height_range_metres": surface.heights, "import": settings}
+        if {"splat", "control"} & set(surface.map_names):
+            materials = (Path(layer.material or "").stem for layer in surface.layers)
+            facts["layers"] = dict(zip(NAMES, materials, strict=True))
     write_job(path, job, facts)
 
 
@@ -55,6 +61,7 @@ def write_job(path: Path, job: Job, facts: dict[str, Any] | None = None) -> None
         return Path(file.name) if file.parent == path.parent.resolve() else file
 
     job = replace(job, out=Path(), model=str(portable(Path(job.model))) if is_path(job.model) else job.model)
+    job = job.with_layer_files(portable) if isinstance(job, TerrainJob) else job
     kind = next(name for name, kind in _KINDS.items() if isinstance(job, kind))
     stored = to_record(job.with_picture(portable(job.picture)) if job.picture else job)
     write_text(
@@ -85,4 +92,5 @@ def read_record(path: Path) -> BakeJob | TerrainJob:
         out=path.parent,
         model=str(path_beside(path, Path(job.model))) if is_path(job.model) else job.model,
     )
+    job = job.with_layer_files(partial(path_beside, path)) if isinstance(job, TerrainJob) else job
     return job.with_picture(path_beside(path, job.picture)) if job.picture else job

@@ -1,15 +1,25 @@
 """The job that bakes a terrain."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from ..base.errors import TexganError
 from ..base.progress import Notify
+from ..model.library import is_path
 from ..model.model import Model
 from ..surface.surface import Wrap
+from ..terrain.dress.layers import Layer, check_layers
+from ..terrain.options import FOLLOW, ROUNDS, check_terrain_options
 from ..terrain.strokes import Stroke
-from ..terrain.terrain import FOLLOW, ROUNDS, Terrain, check_terrain_options
+from ..terrain.terrain import Terrain
 from .job import Job
+from .layers import coloured
+
+TRIANGLES, MOST_TRIANGLES = 525_000, 8_400_000  # grids of about 512 and 2048 squares a side
+_OWN = ("guide", "follow", "rounds", "strokes", "metres", "relief", "sea", "drain", "scale")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,14 +32,41 @@ class TerrainJob(Job):
     rounds: int = ROUNDS
     strokes: tuple[Stroke, ...] = ()
     metres: float = 0.0
+    relief: float = 0.0
+    sea: float | None = None
+    drain: bool | None = None
+    layers: tuple[Layer, ...] = ()
+    scale: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    triangles: int = TRIANGLES  # the most in each glTF mesh
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_terrain_options(self.follow, self.rounds, self.metres, self.strokes)
+        check_terrain_options(
+            self.follow, self.rounds, self.metres, self.strokes, self.relief, self.sea, self.scale
+        )
+        check_layers(self.layers)
+        if not 2 <= self.triangles <= MOST_TRIANGLES:
+            raise TexganError(f"triangles = {self.triangles} is out of range. Give 2 to {MOST_TRIANGLES}.")
+        if self.preset == "godot" and not math.isclose(self.scale[0], self.scale[1], rel_tol=1e-4):
+            raise TexganError(
+                "Terrain3D has one spacing for both axes. Give the terrain the same scale in X and Y."
+            )
 
     def surface(self, model: Model, notify: Notify) -> Terrain:
-        own = {name: getattr(self, name) for name in ("guide", "follow", "rounds", "strokes", "metres")}
-        return Terrain(model, self.size, self.seed, **own, **self._shared(notify))
+        own = {name: getattr(self, name) for name in _OWN}
+        return Terrain(
+            model, self.size, self.seed, layers=coloured(self.layers), **own, **self._shared(notify)
+        )
+
+    def with_layer_files(self, moved: Callable[[Path], Path]) -> Self:
+        """With `moved` applied to each layer's material that is a path."""
+        layers = (
+            replace(one, material=str(moved(Path(one.material))))
+            if one.material and is_path(one.material)
+            else one
+            for one in self.layers
+        )
+        return replace(self, layers=tuple(layers))
 
     @property
     def picture(self) -> Path | None:

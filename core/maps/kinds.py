@@ -27,10 +27,15 @@ LAYERS = {
     "slope": Kind("Slope", 1),
     "altitude": Kind("Altitude", 1),
     "cluster": Kind("Cluster", 1),
+    "flow": Kind("Flow", 1),
+    "water": Kind("Water", 1),
+    "water_level": Kind("WaterLevel", 1, bits=16),
+    "splat": Kind("Splat", 4),
+    "control": Kind("Control", 1),
 }
 ALL_KINDS = KINDS | LAYERS
 _ALIASES = {"colour": "color", "albedo": "color", "metallic": "metalness", "alpha": "opacity"} | {
-    kind.suffix.lower(): name for name, kind in KINDS.items()
+    kind.suffix.lower(): name for name, kind in ALL_KINDS.items()
 }
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..base.plane import Window
+from ..base.progress import Notify, ignore
 from ..field.noise import NOISE_MEAN, noise_bytes
 from ..model.model import Model, ModelInfo
-from ..pictures import read_heights, read_picture
+from ..pictures import read_sketch
 from .bank import Bank
 from .guide import WHITE, Guide
 
@@ -23,23 +24,15 @@ _RANDOM_LONGEST, _RANDOM_SIDE = (
 )  # the longest wave in pixels of a small map; the guide's largest side
 
 
-def read_guide(path: Path, model: Model) -> Array:
+def read_guide(path: Path, model: Model, notify: Notify = ignore) -> Array:
     """The picture in 0..1. A height map of more than 8 bits is stretched to that range."""
-    heights = read_heights(path)
-    if heights is None:
-        return read_picture(path, colour=True)
-    if "color" in model.info.maps and "height" in model.info.maps:
+    picture, is_heights = read_sketch(path, in_grey="color" not in model.info.maps, notify=notify)
+    if is_heights and "color" in model.info.maps and "height" in model.info.maps:
         raise TexganError(
             f"The guide {path.name} is a height map, but {model.name!r} follows a painted map. "
             "Paint it in colour, or choose a model such as mountains."
         )
-    known = heights.values[np.isfinite(heights.values)]
-    if not known.size or not known.any():
-        raise TexganError(f"The guide {path.name} is empty. Sketch something in it, or leave it out.")
-    low, span = known.min(), np.ptp(known)
-    return (np.nan_to_num((heights.values - low) / span) if span else np.full_like(heights.values, 0.5))[
-        ..., None
-    ]
+    return picture
 
 
 def guide_values(picture: Array, model: Model, extent: tuple[int, int]) -> Array:

@@ -10,7 +10,8 @@ from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 def smoothed(values: Array, side: int, axes: tuple[int, ...] = (0, 0, 1, 1)) -> Array:
     """The mean of `side` neighbours along each of `axes` in turn. Twice along one is a triangle filter."""
     for axis in axes:
-        values = sliding_window_view(values, side, axis).mean(-1)
+        runs = sliding_window_view(values, side, axis)
+        values = (runs[..., 0] + runs[..., 1]) / 2 if side == 2 else runs.mean(-1)  # the same, and quicker
     return values
 
 

@@ -1,6 +1,6 @@
 """The editing tools of TileGAN's section 5. An edited terrain is its strokes, replayed in order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, get_args
 
@@ -12,11 +12,14 @@ from ..base.plane import Window
 from ..field.noise import noise_at
 from .tiling import SITE, Tiling
 
-Tool = Literal["cluster", "clone", "shuffle", "noise", "interpolate"]
+LatentTool = Literal["cluster", "clone", "shuffle", "noise", "interpolate"]
+SculptTool = Literal["raise", "lower", "flatten", "smooth", "river", "road"]
+Tool = Literal[LatentTool, SculptTool]
 Point = tuple[float, float]
 
 MAX_STROKES, MAX_POINTS = 10_000, 4096
 _MAX_SITES = 1 << 18  # in the box around one stroke
+_MOST_METRES = 10**7
 _STREAM = 100_000
 
 
@@ -29,6 +32,14 @@ class Stroke:
     shuffle      tiles from around `source`, in a new order
     noise        adds `amount` of noise to the latents
     interpolate  passes from the tiles at the first point to those at the last
+
+    raise, lower  by `rise` metres at the middle of the brush; by default a quarter of its radius
+    flatten       to the height at the first point; wholly from an `amount` of 0.5
+    smooth        likewise
+    river         cuts a bed that falls from the path's higher end, and starts a river there
+    road          grades the path, with cuttings and embankments
+
+    `metres` gives the radius in metres, in place of `radius`.
     """
 
     tool: Tool
@@ -37,6 +48,13 @@ class Stroke:
     cluster: int = 0
     source: Point = (0.5, 0.5)
     amount: float = 0.5
+    metres: float = 0.0
+    rise: float = 0.0
+
+    @property
+    def sculpts(self) -> bool:
+        """Whether it shapes the heights, and not the tiles."""
+        return self.tool in get_args(SculptTool)
 
     def __post_init__(self) -> None:
         if self.tool not in get_args(Tool):
@@ -47,6 +65,12 @@ class Stroke:
             raise TexganError("A stroke lies far off the map. Give its places as shares of the map, 0 to 1.")
         if not (0 <= self.radius <= 1 and 0 <= self.amount <= 4):
             raise TexganError("A stroke is out of range. Give a radius of 0 to 1, and an amount of 0 to 4.")
+        if not (0 <= self.metres <= _MOST_METRES and 0 <= self.rise <= _MOST_METRES):
+            raise TexganError(f"A stroke's metres or rise is out of range. Give 0 to {_MOST_METRES}.")
+
+    def on_width(self, width: float) -> "Stroke":
+        """With its radius as a share of a map that is `width` metres wide."""
+        return replace(self, radius=min(1.0, self.metres / width), metres=0.0) if self.metres else self
 
 
 def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Maps
 from ..base.files import replacing
 from ..base.plane import Window
 from .deflate import codec, deflated
@@ -60,12 +60,14 @@ def _chunk(file: BinaryIO, kind: bytes, data: bytes) -> None:
 def save_png(path: Path, picture: Array, bits: int = 8) -> None:
     """Write float [height, width, channels] in 0..1."""
     channels = tuple(Channel("picture", index) for index in range(picture.shape[2]))
-    whole = Window(0, 0, *picture.shape[:2])
-    sheet, writer = (
-        Sheet(path, Packing("", channels, "png", "u1" if bits == 8 else "<u2"), whole),
-        PngWriter(),
-    )
-    pixels = sheet.packing.pack({"picture": np.clip(picture, 0, 1)})
+    packing = Packing("", channels, "png", "u1" if bits == 8 else "<u2")
+    save_packed(path, packing, {"picture": np.clip(picture, 0, 1)})
+
+
+def save_packed(path: Path, packing: Packing, maps: Maps) -> None:
+    pixels, writer = packing.pack(maps), PngWriter()
+    whole = Window(0, 0, *pixels.shape[:2])
+    sheet = Sheet(path, packing, whole)
     with replacing(path) as draft, draft.open("wb") as file:
         writer.append(
             file, sheet, whole, lambda strip: pixels[strip.within(whole)], writer.begin(file, sheet)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...jobs.terrain import TerrainJob
-from ...terrain.terrain import FOLLOW, ROUNDS
+from ...jobs.terrain import TRIANGLES, TerrainJob
+from ...terrain.options import FOLLOW, ROUNDS
 from .shared import Commands, add_job_options, bake_aloud, starting_job
 
 
@@ -21,6 +21,16 @@ def add_to(commands: Commands) -> None:
     land.add_argument(
         "--metres", type=float, help="the map's width in the world (default: the model's scale)"
     )
+    land.add_argument(
+        "--relief", type=float, metavar="METRES", help="from the lowest point, then at 0, to the highest"
+    )
+    land.add_argument("--sea", type=float, metavar="METRES", help="the sea's level (default: no sea)")
+    land.add_argument(
+        "--drain",
+        action=argparse.BooleanOptionalAction,
+        help="cut valleys to the edge, the sea or a lake (default: on for models of real scale)",
+    )
+    land.add_argument("--triangles", type=int, help=f"the most in a glTF mesh (default: {TRIANGLES})")
     land.set_defaults(run=_terrain)
 
 

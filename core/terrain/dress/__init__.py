@@ -1,0 +1,1 @@
+"""What covers the land: four layers of materials, and the colour that they give from afar."""

@@ -1,0 +1,175 @@
+"""One land at any sharpness, from the guide alone down to what detail stages add below the data's pixels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.plane import Window
+from ...decoder.base import Decoder, Program
+from ...decoder.numpy_backend import NumpyDecoder
+from ...field.latent import Latents
+from ...model.model import Model
+from ..field import TerrainField
+from ..grid import Shape, ramp, resampled, steepness
+from ..smoothing import smoothed
+from .stages import STEP, StageField, coarse_programs, detail_program
+
+STAGE_REACH = 12  # the model's own pixels that all stages together carry a change to
+
+# What each stage adds on gentle ground and on cliffs, as shares of what the decoder would. Soil and
+# scree are smoother than rock, and the more so the closer one looks.
+_ROUGHNESS = ((0.22, 0.6), (0.12, 0.55), (0.08, 0.4))
+_GENTLE, _CLIFF = 0.45, 1.1  # slopes
+_SHARPNESS = 1.3  # of the unsharp mask that gives back what softening took
+_BLUR = 1.3  # how far a raster may be enlarged before the next finer one is made
+_MOST_SHRINK = 12  # pixels of the model's to one of a raster; past it, decoding them all takes too long
+_MOST_KEPT = 4400**2  # cells
+_PIECE = 1024
+_FINER = (1 / STEP, 1 / STEP)
+_TRACED_FROM = 0.85  # the `follow` from which the guide's own small forms show, fully at 1
+_TRACED_SIGMA = 1.0
+_SKETCH_SIGMA = 1 / 64  # of the map: a sketch's ridges and peaks show on a level of any width
+_STAGE = 0  # the key of the detail stage, among the decoder's strides
+
+
+class Decoders:
+    """They are set up when first needed, and give way to NumPy if a device runs out of memory."""
+
+    def __init__(self, model: Model, choose: Callable[[Program], Decoder]) -> None:
+        self._model, self._choose, self._made = model, choose, dict[int, Decoder]()
+        self.programs = coarse_programs(model) | {1: Program.whole(model.info.network, model.weights)}
+        if model.info.tiles and model.info.tiles.level:
+            self.programs[_STAGE] = detail_program(model)
+
+    @cached_property
+    def on_numpy(self) -> "Decoders":
+        """For what decides where water goes: a device's rounding could turn a river at a level pass."""
+        return Decoders(self._model, NumpyDecoder)
+
+    def run(self, stride: int, latents: Latents, window: Window) -> Array:
+        """The last channel, which is the height."""
+        if stride not in self._made:
+            self._made[stride] = self._choose(self.programs[stride])
+        result = np.empty((window.height, window.width), np.float32)
+        for piece in window.shares(_PIECE // max(1, stride)):
+            try:
+                values = self._made[stride].start(latents, piece)()
+            except MemoryError:
+                self._made[stride] = NumpyDecoder(self.programs[stride])
+                values = self._made[stride].start(latents, piece)()
+            result[piece.within(window)] = values[-1]
+        return result
+
+
+def traced_share(follow: float) -> float:
+    return max(0.0, (follow - _TRACED_FROM) / (1 - _TRACED_FROM))
+
+
+@dataclass(frozen=True, eq=False)
+class Pyramid:
+    """Heights in the model's units. A stride is in the model's own pixels, and under 1 after a stage."""
+
+    decoders: Decoders
+    terrain: TerrainField
+    slope: float  # of one unit of height over one of those pixels
+    _kept: dict[float, tuple[Window, Array]] = field(default_factory=dict, init=False)
+
+    def on(self, window: Window, shape: Shape, survey: bool = False) -> Array:
+        """A window of the raster that has `shape` over the tile. A `survey` is kept for later windows."""
+        source = replace(self, decoders=self.decoders.on_numpy) if survey else self
+        ratios = self._ratios(shape)
+        stride = self._stride(min(ratios), survey and window.area * ratios[0] * ratios[1] <= _MOST_KEPT)
+
+        def read(cells: Window) -> Array:
+            heights = source._level(stride, cells)
+            if survey and cells.area <= _MOST_KEPT:
+                self._kept[stride] = cells, heights
+            return heights[None]
+
+        return resampled(read, window, (ratios[0] / stride, ratios[1] / stride))[0]
+
+    def holds(self, window: Window, shape: Shape) -> bool:
+        """Whether `on` would only copy what has been kept."""
+        held = self._kept.get(1)
+        return held is not None and self._ratios(shape) == (1, 1) and held[0].overlap(window) == window
+
+    def sketched(self, window: Window, shape: Shape) -> Array:
+        """`on` of the guide alone."""
+        down, across = self._ratios(shape)
+        stride = max(2, math.floor(2 * min(down, across)))
+        return resampled(
+            lambda cells: self._sketch(cells, stride, stride / 2)[None],
+            window,
+            (down / stride, across / stride),
+        )[0]
+
+    def _ratios(self, shape: Shape) -> tuple[float, float]:
+        rows, columns = self.terrain.tiling.chooser.guide.extent
+        return rows / shape[0], columns / shape[1]
+
+    def _stride(self, ratio: float, whole: bool) -> float:
+        if ratio > _MOST_SHRINK:
+            return math.floor(ratio)
+        stages = [STEP ** -(n + 1) for n in range(len(_ROUGHNESS) * (_STAGE in self.decoders.programs))]
+        strides = [1, *stages, *(stride for stride in self.decoders.programs if stride > 1 and not whole)]
+        return max((stride for stride in strides if stride <= _BLUR * ratio), default=min(strides))
+
+    def _level(self, stride: float, cells: Window) -> Array:
+        if stride in self._kept and self._kept[stride][0].overlap(cells) == cells:
+            held, heights = self._kept[stride]
+            return heights[cells.within(held)]
+        if stride < 1:
+            return self._detailed(stride, cells)
+        if stride not in self.decoders.programs:
+            return self._sketch(cells, int(stride), stride / 2)
+        heights = self.decoders.run(int(stride), self.terrain, cells)
+        return heights + self._traced(cells, int(stride)) if _STAGE in self.decoders.programs else heights
+
+    def _traced(self, cells: Window, stride: int) -> Array | float:
+        """The guide's forms that are too small for the decoder to be told of."""
+        chooser = self.terrain.tiling.chooser
+        told = chooser.bank.info.smoothing
+        loose = min(told, _SKETCH_SIGMA * max(chooser.guide.extent))
+        sigma = max(stride, loose + traced_share(chooser.follow) * (_TRACED_SIGMA - loose))
+        if sigma >= told:
+            return 0.0
+        return chooser.follow * (self._sketch(cells, stride, sigma) - self._sketch(cells, stride, told))
+
+    def _sketch(self, cells: Window, stride: int, sigma: float) -> Array:
+        heights, guide = np.empty((cells.height, cells.width), np.float32), self.terrain.tiling.chooser.guide
+        for piece in cells.chunks(128, 128):
+            heights[piece.within(cells)] = guide.on(piece, stride, sigma)[..., -1]
+        return heights
+
+    def _detailed(self, stride: float, cells: Window) -> Array:
+        network, number = self.decoders.programs[_STAGE].network, round(-math.log(stride, STEP))
+        held = network.source(cells.grown(1), range(len(network.layers))).grown(4)
+        coarse = self._level(stride * STEP, held.grown(1))
+        # The decoder expects a picture that has been enlarged once already, with slopes as steep per pixel.
+        soft = smoothed(coarse, 2).astype(np.float32)
+        chooser = self.terrain.tiling.chooser
+        rows, columns = (sites and round(sites * chooser.pitch / stride) for sites in chooser.period)
+        latents = StageField(network, soft / np.float32(stride), held, chooser.seed, number, (rows, columns))
+        drawn = self.decoders.run(_STAGE, latents, cells.grown(1)) * np.float32(stride)
+        # Its pattern of single pixels is too faint to see on a map, but not to stand on.
+        detail = smoothed(drawn - _enlarged(soft, held, cells.grown(1)), 2)
+        gentle, cliff = _ROUGHNESS[number - 1]
+        slopes = steepness(soft, stride * STEP / self.slope)
+        detail *= _enlarged(gentle + (cliff - gentle) * ramp(slopes, _GENTLE, _CLIFF), held, cells)
+        # Sharpened from the soft picture, or the decoder's faint pattern of single pixels would be enlarged.
+        coarse = soft + _SHARPNESS * (soft - smoothed(np.pad(soft, 1, "edge"), 2))
+        return detail + resampled(lambda part: coarse[None, *part.within(held)], cells, _FINER)[0]
+
+
+def _enlarged(values: Array, held: Window, cells: Window) -> Array:
+    """Bilinearly twice, as the decoder enlarges its picture."""
+    for _ in range(2):
+        for _ in range(2):
+            step = (values[1:] - values[:-1]) * np.float32(0.25)
+            values = np.stack([values[:-1] + step, values[1:] - step], 1).reshape(-1, values.shape[1]).T
+        held = held.doubled().grown(-1)
+    return values[cells.within(held)]

@@ -1,0 +1,1 @@
+"""Shaping the heights by hand."""

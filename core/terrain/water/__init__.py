@@ -1,0 +1,1 @@
+"""Where rain goes: valleys that drain, rivers, lakes and the sea."""

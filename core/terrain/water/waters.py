@@ -1,0 +1,66 @@
+"""The rivers and lakes of a surveyed land."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Array
+from ..grid import Correction, Grid, ramp, steepness
+from .channels import FAR, channels
+from .routing import route
+
+# A river begins where it drains this share of the map, or this many cells of a small one.
+_RIVER_SHARE, _RIVER_CELLS = 0.008, 2500
+_SPRING = 5  # what a drawn river starts with, in units of that
+_LEAST_LAKE = 2.5  # at its deepest, in mean steps between cells; a shallower hollow is only damp
+_BANK = 0.4  # the slope of a river's bed, as a share of the land's mean slope
+_LAKE_SHORE = 3  # cells around a lake that know its level, so that its edge can be drawn between cells
+_FLOOR_RISE = 0.15  # of that slope, away from the river, or the floor would be as flat as the water
+_STILL_EDGE = 1.5  # the sigma, in cells, of the mask of lakes and sea
+# Where on that mask a river's floor ends, then its bed, and where a shore's silt begins and is whole.
+_FLOOR_END, _BED_END, _SHORE = (0.6, 0.1), (0.9, 0.4), (0.02, 0.3)
+_SILTED = 0.3  # cells from a river, within which its floor is all silt
+_FLOW_LINE = 0.6  # the sigma that takes the steps between cells out of the flow map
+_LEAST_FLOW = 12  # cells drained by the faintest line of the flow map
+
+
+@dataclass(frozen=True, eq=False)
+class Waters:
+    correction: Correction | None  # the rivers' beds and valley floors, if the land is drained
+    depth: Array  # of the water in metres; negative on land
+    flow: Array  # 0..1, by the logarithm of the area drained
+    silt: Array  # 0..1
+
+
+def waters(
+    grid: Grid, heights: Array, sea: float, springs: Sequence[tuple[int, int]], drain: bool, seed: int
+) -> Waters:
+    """`springs` are places in the field where a river starts, whatever it drains."""
+    routes, step = route(grid, heights, sea, seed), float(steepness(heights, 1).mean()) + 1e-6
+    ponds = routes.filled(heights)
+    lakes = np.isin(ponds, np.unique(ponds[ponds - heights > _LEAST_LAKE * step])) & (ponds > heights)
+    least, rain = max(_RIVER_CELLS, _RIVER_SHARE * heights.size), np.ones_like(heights)
+    for spring in springs:
+        rain[spring] += _SPRING * least
+    drained = routes.gathered(rain)
+    rivers = channels(grid, routes, np.where(lakes, ponds, heights), drained / least)
+
+    still = grid.blurred(lakes | (heights < sea), _STILL_EDGE)
+    floor, bank = rivers.floor * ramp(still, *_FLOOR_END), np.float32(_BANK * step)
+    depth, correction = -rivers.shore * bank, None
+    if drain:
+        after = heights + floor * (rivers.level + _FLOOR_RISE * bank * rivers.shore.clip(0) - heights)
+        after -= ramp(still, *_BED_END) * depth.clip(0)
+        correction = Correction.between(grid, heights, after, np.maximum(floor, ramp(still, *_SHORE)))
+        heights = after
+    surface = grid.dilated(np.where(lakes, ponds, -np.inf), _LAKE_SHORE)
+    beside = np.maximum(-np.abs(surface - heights), -FAR * np.float32(step))
+    depth = np.where(still > _FLOOR_END[0], np.minimum(depth, 0), depth)
+    depth = np.where(lakes, (ponds - heights).clip(0), np.maximum(depth, beside))
+    dry = -FAR * bank
+    lines = np.maximum(grid.blurred(drained, _FLOW_LINE) / _LEAST_FLOW, 1)
+    flow = np.log(lines) / np.log(heights.size / _LEAST_FLOW)
+    silt = np.maximum(rivers.floor * ramp(rivers.shore, FAR, _SILTED), ramp(still, *_SHORE))
+    depth, flow, silt = grid.faded(np.stack([depth - dry, flow, silt], dtype=np.float32))
+    return Waters(correction, depth + dry, flow, silt)
