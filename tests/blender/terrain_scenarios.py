@@ -9,7 +9,7 @@ from helping import addon, error_of, feeds, node, pixels, play
 
 
 def generate(**settings):
-    for name, value in ({"width": 384, "height": 256} | settings).items():
+    for name, value in ({"model": "mountains", "width": 384, "height": 256} | settings).items():
         setattr(bpy.context.scene.texgan_terrain, name, value)
     assert bpy.ops.texgan.generate_terrain() == {"FINISHED"}
     return bpy.context.object
@@ -46,11 +46,13 @@ def a_painted_guide_gives_a_displaced_terrain_at_real_scale(_):
     assert np.allclose(np.ptp(points, axis=0)[:2], (384 * pixel, 256 * pixel))
     assert abs(points[points[:, 1] > 0, 2].mean() - (low + (high - low) * heights()[:128].mean())) < 5
     assert len(np.unique(heights())) > 10_000
-    assert feeds(node(obj.active_material, "shader").inputs["Base Color"]) >= {"height", "normal", "cliff"}
+    assert feeds(node(obj.active_material, "shader").inputs["Base Color"]) == {"color"}
+    assert feeds(node(obj.active_material, "layers").inputs["Splat"]) == {"splat"}
 
     bpy.context.scene.texgan_terrain.model = "earth"
     assert "painted map" in error_of(bpy.ops.texgan.generate_terrain)
-    assert generate(guide=None) == obj
+    assert generate(model="earth", guide=None) == obj
+    assert not node(obj.active_material, "layers")
     assert feeds(node(obj.active_material, "shader").inputs["Base Color"]) == {"color"}
     assert not generate(model="night_sky").modifiers
 
@@ -88,6 +90,92 @@ def an_exported_terrain_comes_back_through_blender_s_importer(folder):
     bpy.ops.import_scene.gltf(filepath=str(folder / "Mountains.gltf"))
     assert bpy.context.object != ours
     assert np.allclose(bpy.context.object.dimensions, ours.dimensions, rtol=0.03)
+
+
+def level(**settings):
+    return generate(**{"model": "alpine", "width": 160, "height": 160, "metres": 1280} | settings)
+
+
+def mesh_heights(obj):
+    """With the north first."""
+    return addon("data.meshes").read(obj.data.vertices, "co", 3)[:, 2].reshape(obj.texgan.vertices)[::-1]
+
+
+def texture_of(obj, layer):
+    group = node(obj.active_material, "layers").node_tree
+    return next(one.image for one in group.nodes if one.get("texgan") == f"{layer}.near")
+
+
+def the_first_terrain_is_a_level_to_sculpt_and_dress(folder):
+    chosen = bpy.context.scene.texgan_terrain
+    assert chosen.model == "alpine"
+    obj = level(metres=0)
+    assert 2000 <= obj.dimensions.x <= 8000
+    assert bpy.context.scene.camera.data.clip_end > 2 * obj.dimensions.x
+    assert pixels(obj.active_material, "water")[..., 0].max() > 0.5
+    assert all(np.std(texture_of(obj, name).pixels[:]) > 0.02 for name in ("ground", "loose", "rock", "snow"))
+
+    before = mesh_heights(level())
+    chosen.reach, chosen.rise = 100, 40
+    stroke("raise", (0.25, 0.25))
+    risen = mesh_heights(obj) - before
+    assert 33 < risen[39:41, 39:41].mean() < 43
+    assert np.abs(np.median(risen[60:])) < 0.1
+
+    obj.texgan_layers.layer = "snow"
+    obj.texgan_layers.slope, obj.texgan_layers.height = (0, 90), (0, 1)
+    assert pixels(obj.active_material, "splat")[..., 3].min() > 0.99
+    material = obj.active_material
+    for name, value in {"model": "rust", "width": 64, "height": 64}.items():
+        setattr(bpy.context.scene.texgan, name, value)
+    bpy.ops.texgan.generate()
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "level.blend"))
+    assert obj.active_material == material
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "level.blend"))
+    obj = bpy.context.object
+    for shown in (texture_of(obj, "snow").pixels[:], pixels(obj.active_material)):
+        red, _, blue, _ = np.median(np.reshape(shown, (-1, 4)), 0)
+        assert red > 1.3 * blue
+    assert np.allclose(mesh_heights(obj), before + risen, atol=0.05)
+
+
+def a_level_ships_at_its_object_s_scale_and_through_blender_s_exporter(folder):
+    ours = level(vertices=40)
+    low, high = ours.texgan.heights
+    ours.scale = (2, 2, 0.5)
+    bpy.context.view_layer.update()
+    bpy.context.scene.texgan.folder = str(folder)
+    bpy.ops.texgan.export()
+    record = json.loads((folder / "Alpine.json").read_text())
+    assert np.allclose([record["metres_per_pixel"], *record["height_range_metres"]], [16, low / 2, high / 2])
+
+    colour = pixels(ours.active_material).mean((0, 1))
+    bpy.ops.export_scene.gltf(filepath=str(folder / "own.glb"), use_selection=True)
+    bpy.ops.import_scene.gltf(filepath=str(folder / "own.glb"))
+    back = bpy.context.object
+    assert (back != ours, len(back.data.polygons)) == (True, 2 * 39 * 39)
+    assert np.allclose(back.dimensions, ours.dimensions, rtol=0.01)
+    (image,) = (one.image for one in back.active_material.node_tree.nodes if one.type == "TEX_IMAGE")
+    assert np.allclose(np.reshape(image.pixels[:], (-1, 4)).mean(0), colour, atol=0.01)
+
+
+def a_sculpted_mesh_becomes_the_guide(_):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=20, y_subdivisions=20, size=1500)
+    assert "flat from above" in error_of(bpy.ops.texgan.guide_from_mesh)
+    for vertex in bpy.context.object.data.vertices:
+        vertex.co.z = 400 * np.exp(-((vertex.co.x - 300) ** 2 + (vertex.co.y - 300) ** 2) / 400**2)
+    bpy.ops.texgan.guide_from_mesh()
+    land = mesh_heights(generate(model="alpine", width=100, height=100))
+    assert np.allclose(np.unravel_index(land.argmax(), land.shape), (30, 70), atol=5)
+    assert np.allclose(bpy.context.object.dimensions, (1500, 1500, 400), rtol=0.1)
+
+
+def a_version_2_level_opens_whole(_, blend):
+    bpy.ops.wm.open_mainfile(filepath=blend)
+    stored = heights(), pixels(bpy.context.object.active_material, "splat")
+    bpy.ops.texgan.generate_terrain()
+    assert np.abs(heights() - stored[0]).mean() < 1e-4
+    assert np.abs(pixels(bpy.context.object.active_material, "splat") - stored[1]).mean() < 0.005
 
 
 def a_batch_s_blend_holds_the_terrain(_, blend):

@@ -9,6 +9,10 @@ _TAG, GIVEN = "texgan", "texgan_given"
 _AS_MADE = {"Rotation": (0, 0, 0), "Strength": 1}
 
 
+def tag(node: Any, role: str) -> None:
+    node[_TAG] = role
+
+
 def tagged(tree: Any, role: str) -> Any:
     return next((node for node in tree.nodes if node.get(_TAG) == role), None)
 

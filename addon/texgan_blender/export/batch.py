@@ -15,7 +15,7 @@ from ..engine import api
 from ..material import materials, settings
 from ..tasks import preferences
 from ..tasks.client import Task
-from ..terrain import land
+from ..terrain import land, layers, shading
 from . import handover, studio
 
 USER_ERROR = 2
@@ -64,7 +64,8 @@ def bake_terrain(job: api.TerrainJob) -> Any:
     """Likewise an object, with a render of it in the folder."""
     guide = images.open_guide(job.picture) if job.picture else None
     info, files = _bake(job, guide)
-    obj = land.build(None, job.name, job, info, materials.load_maps(files, pack=False))
+    obj = land.build(None, job.name, job, info, materials.load_maps(files, pack=False, names=shading.MAPS))
+    layers.fill(obj)
     obj.texgan.guide = guide
     studio.render_terrain(obj, job.out / f"{job.name}_render.jpg")
     return _mark(obj, job, info)

@@ -28,7 +28,7 @@ def _active_job(context: Any) -> api.Job:
     obj, chosen = context.object, context.scene.texgan
     job: api.Job
     if record.is_terrain(obj):
-        job, image, name = record.job_of(obj), obj.texgan.guide, obj.name
+        job, image, name = record.exported(obj, context.scene.texgan_terrain), obj.texgan.guide, obj.name
     else:
         material = obj.active_material
         job, image, name = (

@@ -64,13 +64,14 @@ def render_terrain(obj: Any, path: Path, size: tuple[int, int] = (960, 600)) -> 
     """From the south, in the air. Real relief looks faint from so far away, so it is made steeper."""
     scene, shown = bpy.data.scenes.new("Terrain"), obj.copy()
     side, (low, high) = max(np.ptp([obj.data.vertices[i].co for i in (0, -1)], axis=0)), land.span_of(obj)
-    upward = 1 / max(side / _EXAGGERATION, (high - low) / _TALLEST)
-    shown.scale, shown.location = (1 / side, 1 / side, upward), (0, 0, -low * upward)
+    across = side if land.is_dressed(obj) else 1  # layers lie at life size
+    upward = across / max(side / _EXAGGERATION, (high - low) / _TALLEST)
+    shown.scale, shown.location = (across / side, across / side, upward), (0, 0, -low * upward)
     scene.collection.objects.link(shown)
     _light(scene, math.radians(-62))
     camera = bpy.data.cameras.new("Camera")
-    camera.lens, camera.clip_start = 42, 0.01
-    scene.camera = _add(scene, "Camera", camera, (0, -0.95, 0.72))
+    camera.lens, camera.clip_start, camera.clip_end = 42, across / 100, across * 10
+    scene.camera = _add(scene, "Camera", camera, (0, -0.95 * across, 0.72 * across))
     scene.camera.rotation_euler = (math.radians(50), 0, 0)
     _render(scene, path, *size)
     bpy.data.batch_remove([*scene.objects, scene.world, scene])

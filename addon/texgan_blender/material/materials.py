@@ -37,12 +37,12 @@ def shown(job: settings.AnyJob) -> settings.AnyJob:
     return job
 
 
-def load_maps(files: Mapping[str, str], pack: bool) -> dict[str, Any]:
+def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = settings.MAPS) -> dict[str, Any]:
     """A bake's previews if it has them, and else its maps."""
     prefix = "preview_" if any(key.startswith("preview_") for key in files) else ""
     return {
         name: images.load_map(Path(files[prefix + name]), name, pack)
-        for name in settings.MAPS
+        for name in names
         if prefix + name in files
     }
 

@@ -17,7 +17,7 @@ from ..engine import api
 Item = tuple[str, str, str, int, int]  # of a dynamic enum: identifier, label, tooltip, icon, number
 
 AUTOMATIC = "*"
-LEFT_OUT: tuple[str, ...] = ()  # shipped models that the pickers do not offer, and that still load
+LEFT_OUT = ("earth", "night_sky")  # shipped models that the pickers do not offer, and that still load
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix  # type: ignore[import-not-found, unused-ignore]
+from mathutils import Matrix
 
 from ..data.meshes import corners_of, faces_with, read
 from ..material import record

@@ -5,13 +5,14 @@ second use doubles the time that it spends on all that is upstream.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
 import numpy as np
 
 from .. import compat
+from ..data.tree import socket_of
 
 _KEY = "texgan_group"
 _COLUMN, _ROW = 220, 200
@@ -37,12 +38,17 @@ class Graph:
         self._outputs.location = (_COLUMN * len(self._filled), 0)
 
     def node(self, kind: str, *inputs: Any, **properties: Any) -> list["Wire"]:
-        """The outputs of a new ShaderNode<kind>. An input is a wire, a constant, or None to leave it."""
-        depth = 1 + max((value.depth for value in inputs if isinstance(value, Wire)), default=0)
+        """The outputs of a new ShaderNode<kind>. An input is a wire, a constant, or None to leave it.
+
+        A capitalised property is an input by its identifier, for one whose place differs between versions.
+        """
+        named = {name: properties.pop(name) for name in list(properties) if not name.islower()}
+        depth = 1 + max((one.depth for one in (*inputs, *named.values()) if isinstance(one, Wire)), default=0)
         node = self._add(f"ShaderNode{kind}", depth)
         for name, value in properties.items():
             setattr(node, name, value)
-        for socket, value in zip(node.inputs, inputs, strict=False):
+        by_name = [(socket_of(node.inputs, name), value) for name, value in named.items()]
+        for socket, value in (*zip(node.inputs, inputs, strict=False), *by_name):
             if isinstance(value, Wire):
                 self.group.links.new(value.socket, socket)
             elif value is not None:
@@ -100,6 +106,11 @@ class Wire:
 
 def _is_wide(value: Any) -> bool:
     return bool(value.socket.type != "VALUE" if isinstance(value, Wire) else np.ndim(value))
+
+
+def total(wires: Iterable[Wire]) -> Wire:
+    first, *rest = wires
+    return sum(rest, first)
 
 
 def shared(name: str, build: Callable[[Graph], None]) -> Any:

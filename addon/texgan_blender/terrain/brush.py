@@ -1,4 +1,4 @@
-"""Editing a terrain's latent tiles with the mouse, or from a script."""
+"""Editing a terrain with the mouse, or from a script."""
 
 import json
 from dataclasses import replace
@@ -11,37 +11,51 @@ from bpy_extras import view3d_utils
 
 from ..engine import api
 from ..interface.operating import Operator
+from ..models import gallery
 from . import land, live, record
+
+PATH_TOOLS = ("river", "road")
 
 _RAY_STEPS = 2000
 _RING = np.stack([part(np.linspace(0, 2 * np.pi, 49)) for part in (np.cos, np.sin)], 1)
 
 
-def add_stroke(context: Any, points: Any) -> None:
-    """With the panel's tool, on the active terrain."""
+def _radius(chosen: Any, job: api.TerrainJob) -> float:
+    """As a share of the map's width."""
+    if chosen.tool in PATH_TOOLS:
+        return chosen.path_width / 2 / record.measures_of(job, gallery.entries()[job.model].info).metres[0]
+    return chosen.radius / job.size[0]
+
+
+def add_stroke(context: Any, points: Any, grows: bool = False) -> None:
+    """With the panel's tool, on the active terrain. If it `grows`, it takes the place of the last one."""
     chosen, obj = context.scene.texgan_terrain, context.object
     live.follow(obj)  # before the change, so that it knows what the images show
     job = record.job_of(obj)
     stroke = {
         "tool": chosen.tool,
         "points": points,
-        "radius": min(1.0, chosen.radius / job.size[0]),
+        "radius": min(1.0, _radius(chosen, job)),
         "cluster": int(chosen.cluster or 0),
         "source": [round(share, 5) for share in chosen.source],
         "amount": round(chosen.amount, 3),
+        "rise": round(chosen.rise, 3),
     }
-    record.store(obj, replace(job, strokes=(*job.strokes, api.from_record(api.Stroke, stroke, "the stroke"))))
+    made = api.from_record(api.terrain.Stroke, stroke, "the stroke")
+    if made.sculpts and "height" not in gallery.entries()[job.model].info.maps:
+        raise api.TexganError(f"{obj.name} has no heights to sculpt. Choose another tool.")
+    record.store(obj, replace(job, strokes=(*job.strokes[: -1 if grows else None], made)))
     live.update(obj)
 
 
-class _OnTerrain(Operator):
+class OnTerrain(Operator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a terrain first")
         return record.is_terrain(context.object)
 
 
-class Stroke(_OnTerrain):
+class Stroke(OnTerrain):
     bl_idname = "texgan.stroke"
     bl_label = "Terrain stroke"
     bl_description = "Make one stroke with the panel's tool"
@@ -60,7 +74,7 @@ class Stroke(_OnTerrain):
             ) from error
 
 
-class ClearEdits(_OnTerrain):
+class ClearEdits(OnTerrain):
     bl_idname = "texgan.clear_edits"
     bl_label = "Clear edits"
     bl_description = "Remove all of this terrain's strokes"
@@ -72,7 +86,7 @@ class ClearEdits(_OnTerrain):
         live.update(context.object)
 
 
-class Brush(_OnTerrain):
+class Brush(OnTerrain):
     bl_idname = "texgan.brush"
     bl_label = "Start brush"
     bl_description = (
@@ -119,16 +133,19 @@ class Brush(_OnTerrain):
             context.scene.texgan_terrain.source = self._under
         elif self._under is not None and (pressed or self._points):
             if not self._points or np.abs(self._under - self._points[-1]).max() > 0.002:
-                self._points = [*self._points[: api.MAX_POINTS - 1], self._under.round(5).tolist()]
+                grows = bool(self._points)
+                self._points = [*self._points[: api.terrain.MAX_POINTS - 1], self._under.round(5).tolist()]
+                add_stroke(context, self._points, grows)
         elif not self._points:
             return {"PASS_THROUGH"}
         if self._points and event.type == "LEFTMOUSE" and event.value == "RELEASE":
-            points, self._points = self._points, []
-            add_stroke(context, points)
+            self._points = []
             bpy.ops.ed.undo_push(message="Terrain stroke")
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: Any) -> None:
+        if self._points and context.area:  # the stroke so far stays, and can be undone
+            bpy.ops.ed.undo_push(message="Terrain stroke")
         bpy.types.SpaceView3D.draw_handler_remove(self._drawing, "WINDOW")
         context.workspace.status_text_set(None)
         Brush.active = False
@@ -142,7 +159,8 @@ class Brush(_OnTerrain):
         obj, chosen = bpy.context.object, bpy.context.scene.texgan_terrain
         if self._under is None or not record.is_terrain(obj):
             return
-        ring = _RING * chosen.radius / record.job_of(obj).size
+        job = record.job_of(obj)
+        ring = _RING * _radius(chosen, job) * job.size[0] / job.size
         lines = [
             (self._under + ring, (1.0, 1.0, 1.0, 1.0)),
             (np.array([*self._points, self._under]), (1.0, 0.6, 0.1, 1.0)),
@@ -153,19 +171,19 @@ class Brush(_OnTerrain):
         shader.bind()
         for places, colour in lines:
             shader.uniform_float("color", colour)
-            points = _on_ground(obj, places) @ world[:3, :3].T + world[:3, 3]
+            points = on_ground(obj, places) @ world[:3, :3].T + world[:3, 3]
             batch_for_shader(shader, "LINE_STRIP", {"pos": points.tolist()}).draw(shader)
 
 
-def _extent(obj: Any) -> Any:
+def extent_of(obj: Any) -> Any:
     """What turns shares of the map, from its middle, into the object's x and y."""
     return np.ptp(np.array(obj.bound_box), axis=0)[:2] * (1, -1)
 
 
-def _on_ground(obj: Any, places: Any) -> Any:
+def on_ground(obj: Any, places: Any) -> Any:
     low, high = land.heights_of(obj)
     heights = live.current.canvas.height_at(places) if live.current else np.zeros(len(places))
-    return np.column_stack([(places - 0.5) * _extent(obj), low + (high - low) * heights])
+    return np.column_stack([(places - 0.5) * extent_of(obj), low + (high - low) * heights])
 
 
 def _pick(context: Any, event: Any) -> Any:
@@ -181,7 +199,7 @@ def _pick(context: Any, event: Any) -> Any:
     inverse = obj.matrix_world.inverted_safe()
     origin = np.array(inverse @ view3d_utils.region_2d_to_origin_3d(*ray))
     direction = np.array(inverse.to_3x3() @ view3d_utils.region_2d_to_vector_3d(*ray)) + 1e-12
-    extent, (low, high) = _extent(obj), land.heights_of(obj)
+    extent, (low, high) = extent_of(obj), land.heights_of(obj)
     slack = 1e-4 * abs(extent[0])
     entries = np.sort(
         (np.array([[*-extent / 2, low - slack], [*extent / 2, high + slack]]) - origin) / direction, 0
@@ -189,7 +207,7 @@ def _pick(context: Any, event: Any) -> Any:
     near, far = max(entries[0].max(), 0), entries[1].min()
     points = origin + np.linspace(near, far, _RAY_STEPS)[:, None] * direction
     places = points[:, :2] / extent + 0.5
-    below = points[:, 2] <= _on_ground(obj, places)[:, 2]
+    below = points[:, 2] <= on_ground(obj, places)[:, 2]
     return places[below.argmax()].clip(0, 1) if near < far and below.any() else None
 
 

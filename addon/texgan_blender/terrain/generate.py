@@ -13,7 +13,7 @@ from ..engine import api
 from ..interface.operating import Operator
 from ..models import gallery
 from ..tasks import background
-from . import canvas, land, live, record
+from . import canvas, land, live, record, view
 
 _GUIDE_SIDE = 256
 _LOWLAND, _SEA = (0.2, 0.2, 0.2, 1), (0.05, 0.14, 0.3, 1)
@@ -34,7 +34,7 @@ class GenerateTerrain(Operator):
         job, entry = record.job_from(chosen), record.entry_of(chosen)
         if chosen.guide:
             picture = images.picture_of(chosen.guide)
-            api.check_guide(
+            api.terrain.check_guide(
                 picture[..., :3] * picture[..., -1:] if picture.shape[2] == 4 else picture,
                 entry.name,
                 entry.info,
@@ -44,13 +44,16 @@ class GenerateTerrain(Operator):
         elif obj.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
         if obj and obj.texgan.model == job.model:
-            job = replace(job, strokes=record.job_of(obj).strokes)
+            job = replace(job, strokes=record.job_of(obj).strokes, layers=record.job_of(obj).layers)
+        measures, chosen.model_name = record.measures_of(job, entry.info), entry.name
         name, new = obj.name if obj else gallery.label_of(entry.name), obj is None
-        obj = land.build(obj, name, job, entry.info, canvas.blank_images(name, job, entry.info))
+        obj = land.build(
+            obj, name, job, entry.info, canvas.blank_images(name, job, entry.info), chosen.vertices
+        )
         obj.texgan.guide = chosen.guide
         if new:
             _place(context, obj)
-        _bring_into_view(context, obj, max(land.metres_of(job, entry.info)), new)
+        view.bring_into_view(context, obj, measures, new)
         background.failures.pop("terrain", None)
         live.follow(obj, afresh=True)
         live.update(obj)
@@ -64,17 +67,6 @@ def _place(context: Any, obj: Any) -> None:
         other.select_set(False)
     obj.select_set(True)
     context.view_layer.objects.active = obj
-
-
-def _bring_into_view(context: Any, obj: Any, size: float, frame: bool) -> None:
-    """At real scale a terrain lies far beyond a viewport's usual reach."""
-    for area in context.screen.areas if context.screen else ():
-        if area.type == "VIEW_3D":
-            view = area.spaces.active
-            view.clip_end, view.clip_start = max(view.clip_end, 10 * size), max(view.clip_start, size / 1e4)
-            if frame:
-                view.region_3d.view_location, view.region_3d.view_distance = obj.location, 1.3 * size
-                view.shading.type = "MATERIAL" if view.shading.type == "SOLID" else view.shading.type
 
 
 class RollTerrainSeed(Operator):

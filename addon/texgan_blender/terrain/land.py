@@ -1,6 +1,7 @@
-"""The terrain's object: a grid that its height map displaces, at real scale."""
+"""The terrain's object: a grid in the shape of its height map, at real scale."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -11,24 +12,28 @@ from ..data.tree import tagged
 from ..engine import api
 from . import record, shading
 
-_GRID = 512  # vertices along the longer side; the normal map shades what lies between them
+GRID = 512  # vertices along the longer side; the normal map shades what lies between them
 _MODIFIER = "TexGAN height"
 
 
-def metres_of(job: api.TerrainJob, info: api.ModelInfo) -> tuple[float, float]:
-    """Its width and its length. A picture that has no scale is two metres wide."""
-    pixel = job.metres / job.size[0] or info.metres / info.exemplar_size or 2 / job.size[0]
-    width, length = job.window or job.size
-    return width * pixel, length * pixel
+def build(
+    obj: Any,
+    name: str,
+    job: api.TerrainJob,
+    info: api.ModelInfo,
+    maps: Mapping[str, Any],
+    vertices: int = GRID,
+) -> Any:
+    """Make `obj`, or a new object if it is None, show those images. The user's own additions stay.
 
-
-def build(obj: Any, name: str, job: api.TerrainJob, info: api.ModelInfo, maps: Mapping[str, Any]) -> Any:
-    """Make `obj`, or a new object if it is None, show those images. The user's own additions stay."""
+    A dressed terrain's mesh holds its heights itself, so that exporters and physics find them.
+    """
     assert info.tiles is not None
-    width, length = metres_of(job, info)
+    measures, size, dressed = record.measures_of(job, info), job.window or job.size, shading.dresses(maps)
+    width, length = (side * measures.pixel for side in size)
+    longer = min(vertices, max(size)) if dressed else GRID
     rows, columns = (
-        max(2, round(_GRID * side / max(width, length))) if "height" in maps else 2
-        for side in (length, width)
+        max(2, round(longer * side / max(size))) if "height" in maps else 2 for side in size[::-1]
     )
     mesh = meshes.grid(
         name,
@@ -43,10 +48,47 @@ def build(obj: Any, name: str, job: api.TerrainJob, info: api.ModelInfo, maps: M
         if not old.users:
             bpy.data.meshes.remove(old)
     mesh.materials[0] = material or bpy.data.materials.new(name)
-    _displace(obj, maps.get("height"), info.tiles.heights)
-    shading.wire(mesh.materials[0], maps, info.tiles.span, job.model)
+    _displace(obj, None if dressed else maps.get("height"), measures.heights)
+    low, high = measures.heights
+    span = ((measures.span[0] - low) / (high - low or 1), (measures.span[1] - low) / (high - low or 1))
+    shading.wire(
+        mesh.materials[0],
+        maps,
+        span,
+        job.model,
+        api.terrain.layers_of(Path(job.model).stem, info, job.layers),
+    )
     record.store(obj, job)
+    if job.scale != (1, 1, 1):
+        obj.scale = job.scale
+    obj.texgan.heights, obj.texgan.vertices = measures.heights, (rows, columns) if dressed else (0, 0)
+    if dressed:
+        shape(obj, images.pixels_of(maps.get("water_level") or maps["height"])[..., 0])
     return obj
+
+
+def shape(obj: Any, heights: Any) -> None:
+    """Bring a dressed terrain's vertices to `heights`, in 0..1, unless the user has remeshed it."""
+    (rows, columns), (low, high), mesh = obj.texgan.vertices, obj.texgan.heights, obj.data
+    if len(mesh.vertices) != rows * columns or obj.mode == "EDIT":
+        return
+    for count in (rows, columns):
+        if count != len(heights):
+            lines, shares = np.divmod(np.linspace(0, len(heights) - 1, count, dtype=np.float32), 1)
+            near, far = (heights[np.minimum(lines.astype(int) + step, len(heights) - 1)] for step in (0, 1))
+            heights = near + (far - near) * shares[:, None]
+        heights = heights.T
+    points = np.empty((rows, columns, 3), np.float32)
+    # The attribute is several times quicker, where this Blender has it.
+    store, key = (
+        (mesh.attributes["position"].data, "vector")
+        if "position" in mesh.attributes
+        else (mesh.vertices, "co")
+    )
+    store.foreach_get(key, points.ravel())
+    points[..., 2] = low + (high - low) * heights[::-1]
+    store.foreach_set(key, points.ravel())
+    mesh.update()
 
 
 def _displace(obj: Any, image: Any, heights: tuple[float, float]) -> None:
@@ -67,6 +109,17 @@ def material_of(obj: Any) -> Any:
     return next((m for m in obj.data.materials if m and m.node_tree and tagged(m.node_tree, "shader")), None)
 
 
+def group_of(obj: Any) -> Any:
+    """The node group of its layers, if it has one."""
+    material = material_of(obj)
+    node = material and tagged(material.node_tree, "layers")
+    return node and node.node_tree
+
+
+def is_dressed(obj: Any) -> bool:
+    return record.is_terrain(obj) and bool(group_of(obj))
+
+
 def images_of(obj: Any) -> dict[str, Any]:
     material = material_of(obj)
     found = {name: material and tagged(material.node_tree, name) for name in shading.MAPS}
@@ -84,7 +137,7 @@ def heights_of(obj: Any) -> tuple[float, float]:
     """In the object's own units, at 0 and at 1 of the height map."""
     modifier = obj.modifiers.get(_MODIFIER)
     if not modifier:
-        return 0.0, 0.0
+        return obj.texgan.heights[0], obj.texgan.heights[1]
     return -modifier.mid_level * modifier.strength, (1 - modifier.mid_level) * modifier.strength
 
 

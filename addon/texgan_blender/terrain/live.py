@@ -8,16 +8,18 @@ import json
 import time
 import zlib
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.app.handlers import persistent
 
 from ..data import images
 from ..engine import api
 from ..tasks import background, preferences
 from ..tasks.client import Task
-from . import land, record
+from . import dressing, land, record
 from .canvas import SHOWN_SIDE, Canvas
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.05, 0.4
@@ -67,8 +69,8 @@ class Live:
         self._look_again = time.monotonic() + 20 * (time.monotonic() - began)
         if mark == self._mark:
             return
-        if replace(state.job, strokes=()) != replace(
-            self._state.job, strokes=()
+        if replace(state.job, strokes=(), layers=()) != replace(
+            self._state.job, strokes=(), layers=()
         ):  # an undo past a generation
             self.canvas, self._state, self._mark, self.finished = Canvas(obj), state, mark, False
             self.start()
@@ -84,6 +86,9 @@ class Live:
             for event in task.poll():
                 if event["event"] == "patch":
                     self.canvas.paste(event)
+                elif event["event"] == "layer" and (group := land.group_of(obj)):
+                    dressing.set_texture(group, event["number"], np.load(event["path"]), event["metres"])
+                    Path(event["path"]).unlink()
                 elif event["event"] == "settled":
                     self.finished = event["edit"] == self._sent
                 background.redraw()
@@ -91,14 +96,16 @@ class Live:
                 background.failures["terrain"] = task.error
             if task.ended or task.stopping:
                 background.close("terrain")
-        if self.canvas.stale:
+        if self.canvas.stale and (self.finished or not bpy.app.background):  # a script sees only the end
             self.canvas.show(obj)
 
     def _for_engine(self, task: Task) -> Any:
         guide = None if self._state.guide is None else task.folder / f"guide{self._mark[1]}.npy"
         if guide and not guide.exists():
             images.save_pixels(self._state.guide, guide)
-        return api.to_record(replace(self._state.job, guide=guide, maps=(), device=preferences.device()))
+        return api.to_record(
+            replace(self._state.job, guide=guide, maps=self.canvas.names, device=preferences.device())
+        )
 
 
 current: Live | None = None

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from ..engine import api
 from ..interface import widgets
 from ..models import gallery
-from . import land, live, record
-from .brush import Brush
+from . import live, record
+from .brush import PATH_TOOLS, Brush
 from .canvas import SHOWN_SIDE
 
 
@@ -20,14 +21,23 @@ def terrain(layout: Any, context: Any) -> None:
     row.prop(chosen, "guide", text="")
     row.operator("texgan.open_guide", text="", icon="FILEBROWSER")
     row.operator("texgan.paint_guide", text="", icon="BRUSH_DATA")
+    row.operator("texgan.guide_from_mesh", text="", icon="MESH_GRID")
     layout.prop(chosen, "follow")
 
     column = layout.column(align=True)
     column.prop(chosen, "width")
     column.prop(chosen, "height")
-    width, length = land.metres_of(record.job_from(chosen), info)
-    if width >= 1000:
-        column.label(text=f"Covers {width / 1000:.0f} x {length / 1000:.0f} km")
+    column.prop(chosen, "metres")
+    if "height" in info.maps:
+        column.prop(chosen, "relief")
+    try:
+        measures = record.measures_of(record.job_from(chosen), info)
+        (width, length), (bottom, top) = measures.metres, measures.span
+        if width >= 100:
+            high = f", {top - bottom:.0f} m high" if "height" in info.maps else ""
+            column.label(text=f"{round(width / 1000, 1):g} x {round(length / 1000, 1):g} km{high}")
+    except api.TexganError as error:
+        widgets.paragraph(column, context, str(error), "ERROR")
     if max(chosen.width, chosen.height) > SHOWN_SIDE:
         widgets.paragraph(column, context, "It is shown shrunk. Export writes it at full size.")
     widgets.seed_row(layout, chosen, "texgan.roll_terrain_seed")
@@ -40,23 +50,58 @@ def terrain(layout: Any, context: Any) -> None:
 
 def edit(layout: Any, context: Any) -> None:
     chosen = context.scene.texgan_terrain
-    layout.grid_flow(columns=2, row_major=True, align=True).prop(chosen, "tool", expand=True)
+    for tools in (
+        ("raise", "lower", "flatten", "smooth", *PATH_TOOLS),
+        ("cluster", "clone", "shuffle", "noise", "interpolate"),
+    ):
+        grid = layout.grid_flow(columns=3, row_major=True, even_columns=True, align=True)
+        for tool in tools:
+            grid.prop_enum(chosen, "tool", tool)
     if chosen.tool == "cluster" and gallery.cluster_items(context.object.texgan.model):
         layout.template_icon_view(chosen, "cluster", show_labels=True, scale=4, scale_popup=4)
-    elif chosen.tool == "noise":
+    elif chosen.tool in ("noise", "flatten", "smooth"):
         layout.prop(chosen, "amount")
+    elif chosen.tool in ("raise", "lower"):
+        layout.prop(chosen, "rise")
     elif chosen.tool in ("clone", "shuffle"):
         layout.label(text="Ctrl-click sets the source")
-    layout.prop(chosen, "radius")
+    layout.prop(chosen, "path_width" if chosen.tool in PATH_TOOLS else "reach")
     row = layout.row(align=True)
     row.operator(
         "texgan.brush", text="Esc ends the brush" if Brush.active else "Start brush", icon="BRUSH_DATA"
     )
     row.operator("texgan.clear_edits", text="", icon="TRASH")
+    row.operator("texgan.stand", text="", icon="HIDE_OFF")
+
+
+def layers(layout: Any, context: Any) -> None:
+    chosen = context.object.texgan_layers
+    layout.row().prop(chosen, "layer", expand=True)
+    row = layout.row(align=True)
+    row.prop(chosen, "material", text="")
+    row.prop(chosen, "color", text="")
+    row.operator("texgan.reset_layer", text="", icon="LOOP_BACK")
+    column = layout.column(align=True)
+    column.prop(chosen, "variation")
+    column.prop(chosen, "metres")
+    if chosen.layer != api.terrain.NAMES[0]:
+        for name in ("slope", "height"):
+            layout.row(align=True).prop(chosen, name)
+        column = layout.column(align=True)
+        for name in ("hollows", "flow", "scree"):
+            column.prop(chosen, name, slider=True)
 
 
 def more(layout: Any, context: Any) -> None:
     chosen = context.scene.texgan_terrain
     widgets.wrap_row(layout, chosen)
     layout.prop(chosen, "rounds")
-    layout.prop(chosen, "metres")
+    if "height" in record.entry_of(chosen).info.maps:
+        layout.prop(chosen, "drain")
+        row = layout.row(align=True)
+        row.prop(chosen, "use_sea")
+        row = row.row()
+        row.active = chosen.use_sea
+        row.prop(chosen, "sea")
+        layout.prop(chosen, "vertices")
+        layout.prop(chosen, "triangles")

@@ -12,6 +12,7 @@ from bpy.props import (
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
+    IntVectorProperty,
     PointerProperty,
     StringProperty,
 )
@@ -20,15 +21,29 @@ from ..engine import api
 from ..material import settings
 from ..models import gallery
 
-VERSION = 1
+VERSION = 2
+_MODEL, _RELEASED_MODEL = "alpine", "mountains"
 
 
 def entry_of(chosen: Any) -> gallery.Entry:
-    return gallery.entry_for(chosen.model_name, terrain=True)
+    """A file of version 1 stores no model if it had the one that was the default then."""
+    released = not chosen.model_name and any(obj.texgan.version == 1 for obj in bpy.data.objects)
+    return gallery.entry_for(chosen.model_name or (_RELEASED_MODEL if released else _MODEL), terrain=True)
 
 
 def _set_model(chosen: Any, number: int) -> None:
     chosen.model_name = gallery.name_of(number)
+
+
+def _pixel_metres(chosen: Any) -> float:
+    """Of the active terrain, or else of the one that the panel describes."""
+    obj = bpy.context.object
+    job = job_of(obj) if is_terrain(obj) else job_from(chosen)
+    return measures_of(job, gallery.entries()[job.model].info).pixel
+
+
+def _set_reach(chosen: Any, metres: float) -> None:
+    chosen.radius = metres / _pixel_metres(chosen)
 
 
 def _clusters(chosen: Any, context: Any) -> list[gallery.Item]:
@@ -37,7 +52,8 @@ def _clusters(chosen: Any, context: Any) -> list[gallery.Item]:
 
 
 class TerrainSettings(bpy.types.PropertyGroup):
-    model_name: StringProperty(default="mountains", options={"HIDDEN"})
+    model_name: StringProperty(options={"HIDDEN"})
+    offered: gallery.picker(terrain=True)
     model: EnumProperty(
         name="Model",
         description="The kind of terrain",
@@ -56,7 +72,7 @@ class TerrainSettings(bpy.types.PropertyGroup):
     follow: FloatProperty(
         name="Follow guide",
         description="How closely the guide is followed",
-        default=api.FOLLOW,
+        default=api.terrain.FOLLOW,
         min=0,
         max=1,
         subtype="FACTOR",
@@ -66,16 +82,50 @@ class TerrainSettings(bpy.types.PropertyGroup):
     rounds: IntProperty(
         name="Refinement",
         description="How often tiles are swapped for ones that join better",
-        default=api.ROUNDS,
+        default=api.terrain.ROUNDS,
         min=0,
-        max=api.MAX_ROUNDS,
+        max=api.terrain.MAX_ROUNDS,
     )
     metres: FloatProperty(
         name="Real width",
-        description="The terrain's width in the world. 0 is the model's own scale; less makes it steeper",
+        description="The terrain's width in the world. 0 is the model's own",
         min=0,
         max=1e9,
+        step=10_000,
         unit="LENGTH",
+    )
+    relief: FloatProperty(
+        name="Relief",
+        description="The height from the lowest point to the highest. 0 gives the slopes of the real land",
+        min=0,
+        max=api.terrain.MOST_RELIEF,
+        step=1000,
+        unit="LENGTH",
+    )
+    use_sea: BoolProperty(name="Sea", description="Flood the land up to a level")
+    sea: FloatProperty(name="Level", description="The sea's level", default=100, step=1000, unit="LENGTH")
+    drain: EnumProperty(
+        name="Rivers",
+        description="Whether valleys are cut so that all water reaches the edge, the sea or a lake",
+        items=[
+            ("auto", "Automatic", "Drain a model of real scale, and leave any other as it is"),
+            ("on", "Drain", "Cut valleys so that all water reaches the edge, the sea or a lake"),
+            ("off", "Leave", "Leave the heights as they are generated, with water in their hollows"),
+        ],
+    )
+    vertices: IntProperty(
+        name="Mesh",
+        description="The most vertices along the longer side. Fewer follow the brush more quickly",
+        default=1024,
+        min=16,
+        max=4096,
+    )
+    triangles: IntProperty(
+        name="glTF triangles",
+        description="The most triangles in the mesh that the glTF preset exports",
+        default=api.terrain.TRIANGLES,
+        min=2,
+        max=api.terrain.MOST_TRIANGLES,
     )
 
     tool: EnumProperty(
@@ -91,6 +141,12 @@ class TerrainSettings(bpy.types.PropertyGroup):
                 "Interpolate",
                 "Pass from the land where the stroke starts to that where it ends",
             ),
+            ("raise", "Raise", "Lift the land"),
+            ("lower", "Lower", "Sink the land. A deep hollow becomes a lake"),
+            ("flatten", "Flatten", "Level the land at the height where the stroke starts"),
+            ("smooth", "Smooth", "Take the small forms out of the land"),
+            ("river", "River", "Cut a river along the stroke, from its higher end"),
+            ("road", "Road", "Grade a road along the stroke"),
         ],
     )
     cluster: EnumProperty(name="Kind", description="The kind of land to paint", items=_clusters)
@@ -98,14 +154,44 @@ class TerrainSettings(bpy.types.PropertyGroup):
         name="Radius",
         description="Of the brush, in the map's pixels",
         default=64,
-        min=1,
+        min=0.01,
         max=4096,
         precision=0,
         step=400,
         subtype="PIXEL",
     )
+    reach: FloatProperty(
+        name="Radius",
+        description="Of the brush, on the ground",
+        min=0,
+        step=1000,
+        unit="LENGTH",
+        get=lambda self: self.radius * _pixel_metres(self),
+        set=_set_reach,
+    )
+    path_width: FloatProperty(
+        name="Width",
+        description="Of the river or the road",
+        default=12,
+        min=0.5,
+        max=1e5,
+        step=100,
+        unit="LENGTH",
+    )
+    rise: FloatProperty(
+        name="Height",
+        description="How far a stroke lifts or sinks the land. 0 is a quarter of the radius",
+        min=0,
+        max=1e5,
+        step=100,
+        unit="LENGTH",
+    )
     amount: FloatProperty(
-        name="Amount", description="How much noise a stroke adds", default=0.6, min=0, max=2
+        name="Amount",
+        description="How strongly a stroke stirs, flattens or smooths",
+        default=0.6,
+        min=0,
+        max=2,
     )
     source: FloatVectorProperty(
         name="Source",
@@ -123,6 +209,10 @@ class TerrainRecord(bpy.types.PropertyGroup):
     job: StringProperty(description="The whole job with its strokes, as JSON")
     guide: PointerProperty(type=bpy.types.Image)
     finished: BoolProperty(description="Whether the images showed all of the job when they were last stored")
+    heights: FloatVectorProperty(description="The metres at 0 and at 1 of its height map", size=2)
+    vertices: IntVectorProperty(
+        description="The rows and columns of a mesh that holds its own heights", size=2
+    )
 
 
 def is_terrain(obj: Any) -> bool:
@@ -140,15 +230,46 @@ def job_from(chosen: Any) -> api.TerrainJob:
         "rounds": chosen.rounds,
         "metres": chosen.metres,
     }
+    if "height" in entry_of(chosen).info.maps:
+        stored |= {
+            "relief": chosen.relief,
+            "sea": chosen.sea if chosen.use_sea else None,
+            "drain": {"on": True, "off": False}.get(chosen.drain),
+        }
     return api.from_record(api.TerrainJob, stored)
 
 
 def job_of(obj: Any) -> api.TerrainJob:
-    return settings.stored_job(api.TerrainJob, obj.name, obj.texgan, VERSION)
+    """A panel asks many times a second, so the last one read is kept."""
+    global _last
+    key = (obj.texgan.version, obj.texgan.job)
+    if not _last or _last[0] != key or _last[1].model not in gallery.entries():
+        _last = key, settings.stored_job(api.TerrainJob, obj.name, obj.texgan, VERSION)
+    for layer in _last[1].layers:
+        if layer.material and layer.material not in gallery.entries():
+            raise api.TexganError(f"The material {layer.material!r} is not in the gallery. Import it first.")
+    return _last[1]
+
+
+_last: tuple[tuple[int, str], api.TerrainJob] | None = None
+
+
+def exported(obj: Any, chosen: Any) -> api.TerrainJob:
+    """Its job at the size that the object has in the world."""
+    x, y, z = (float(f"{abs(factor):.6g}") for factor in obj.matrix_world.to_scale())
+    return replace(job_of(obj), scale=(x, y, z), triangles=chosen.triangles)
+
+
+def measures_of(job: api.TerrainJob, info: api.ModelInfo) -> api.terrain.Measures:
+    """A picture that has no scale is two metres wide."""
+    return api.terrain.measures_of(
+        info, job.size, job.metres or (0 if info.metres else 2), job.relief, job.wrap
+    )
 
 
 def store(obj: Any, job: api.TerrainJob) -> None:
     obj.texgan.version, obj.texgan.model = VERSION, Path(job.model).stem
+    job = job.with_layer_files(lambda file: Path(file.stem))
     obj.texgan.job = json.dumps(api.to_record(replace(job, model=obj.texgan.model, out=Path(), guide=None)))
 
 

@@ -1,12 +1,17 @@
-"""A terrain's material: its own colour, or else colours by height and slope."""
+"""A terrain's material: its layers, its own colour, or else colours by height and slope."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..data.tree import drop, find_or_add, link_if_free, replace_image, socket_of, tagged
-from ..material import nodes, settings
+import numpy as np
 
-MAPS = ("color", "height", "normal")
+from ..data.tree import drop, find_or_add, link_if_free, replace_image, socket_of, tagged
+from ..engine import api
+from ..material import nodes
+from ..shading.graph import discard
+from . import dressing
+
+MAPS = ("color", "height", "normal", "splat", "water", "water_level")
 
 Stops = Sequence[tuple[float, tuple[float, float, float]]]
 
@@ -35,9 +40,19 @@ _PALETTES = {"canyon": _DESERT}
 _TINT_ROLES = ("altitude", "ground", "cliff", "tilt", "steepness", "tint")
 
 
-def wire(material: Any, images: Mapping[str, Any], span: tuple[float, float], model: str) -> None:
+def dresses(images: Mapping[str, Any]) -> bool:
+    return {"color", "height", "normal", "splat", "water"} <= images.keys()
+
+
+def wire(
+    material: Any,
+    images: Mapping[str, Any],
+    span: tuple[float, float],
+    model: str,
+    layers: Sequence[api.terrain.Layer],
+) -> None:
     """`span` is the part of the height map's range that a guide covers."""
-    tree, shader, _ = nodes.surface_of(material)
+    tree, shader, output = nodes.surface_of(material)
     if not any(tagged(tree, name) for name in MAPS):
         socket_of(shader.inputs, "Roughness").default_value = 0.95
         next(
@@ -49,17 +64,64 @@ def wire(material: Any, images: Mapping[str, Any], span: tuple[float, float], mo
     for row, name in enumerate(name for name in MAPS if name in images):
         node, _ = find_or_add(tree, name, "ShaderNodeTexImage", (-1300, 300 - 300 * row))
         replace_image(tree, node, images[name])
-        node.label, node.extension, sources[name] = settings.MAPS[name][0], "EXTEND", node.outputs[0]
+        node.label, node.extension, sources[name] = (
+            name.replace("_", " ").capitalize(),
+            "EXTEND",
+            node.outputs[0],
+        )
     if "normal" in sources:
         # Object space: the map holds the whole slope, which the displaced mesh must not add again.
         adapter, _ = find_or_add(tree, "normal.adapter", "ShaderNodeNormalMap", (-220, -400))
         adapter.space = "OBJECT"
         link_if_free(tree, sources["normal"], socket_of(adapter.inputs, "Color"))
-        link_if_free(tree, adapter.outputs[0], socket_of(shader.inputs, "Normal"))
+        sources["slopes"] = adapter.outputs[0]
+    if dresses(images):
+        images["splat"].alpha_mode = "CHANNEL_PACKED"
+        _dress(tree, shader, output, sources, layers, material.name)
+    else:
+        _undress(tree, shader, output)
+        if "slopes" in sources:
+            link_if_free(tree, sources["slopes"], socket_of(shader.inputs, "Normal"))
     if "color" in sources or "normal" in sources:
         colour = sources.get("color") or _tint(tree, sources, span, model)
         link_if_free(tree, colour, socket_of(shader.inputs, "Base Color"))
     tree.nodes.active = tagged(tree, "color") or tagged(tree, "height")
+
+
+def _dress(
+    tree: Any,
+    shader: Any,
+    output: Any,
+    sources: Mapping[str, Any],
+    layers: Sequence[api.terrain.Layer],
+    name: str,
+) -> None:
+    """`shader` keeps the overall colour and nothing else, since that is all that an exporter can take."""
+    node, new = find_or_add(tree, "layers", "ShaderNodeGroup", (80, -700))
+    if not new:
+        return
+    node.node_tree = dressing.new_group(f"{name} layers")
+    for number, layer in enumerate(layers):
+        dressing.set_texture(node.node_tree, number, np.full((4, 4, 4), (*layer.srgb, 0.5)), 1.0)
+    feeds = (sources["color"], *sources["splat"].node.outputs, sources["water"], sources["slopes"])
+    for source, socket in zip(feeds, node.inputs, strict=True):
+        tree.links.new(source, socket)
+    mix, _ = find_or_add(tree, "layers.adapter", "ShaderNodeMixShader", (400, -200))
+    mix.label, mix.inputs[0].default_value, output.location = "Overall colour, or layers", 1.0, (620, 0)
+    for link in (*socket_of(shader.inputs, "Normal").links, *output.inputs[0].links):
+        if link.from_node in (shader, sources["slopes"].node):
+            tree.links.remove(link)
+    tree.links.new(shader.outputs[0], mix.inputs[1])
+    tree.links.new(node.outputs[0], mix.inputs[2])
+    link_if_free(tree, mix.outputs[0], output.inputs[0])
+
+
+def _undress(tree: Any, shader: Any, output: Any) -> None:
+    if node := tagged(tree, "layers"):
+        group = node.node_tree
+        drop(tree, "layers")
+        link_if_free(tree, shader.outputs[0], output.inputs[0])
+        discard(group)
 
 
 def _tint(tree: Any, sources: Mapping[str, Any], span: tuple[float, float], model: str) -> Any:

@@ -1,9 +1,12 @@
 """Where the terrain's panels stand in the sidebar."""
 
 from ..interface.sidebar import Section, panels
-from . import record
-from .panels import edit, more, terrain
+from . import land, record
+from .panels import edit, layers, more, terrain
 
 _EDIT = Section(edit, "Edit", lambda context: record.is_terrain(context.object), folded=False)
+_LAYERS = Section(layers, "Layers", lambda context: land.is_dressed(context.object))
 
-CLASSES = panels(Section(terrain, "Terrain", parts=(_EDIT, Section(more, "More"))), 20, ("VIEW_3D",))
+CLASSES = panels(
+    Section(terrain, "Terrain", parts=(_EDIT, _LAYERS, Section(more, "Water and more"))), 20, ("VIEW_3D",)
+)

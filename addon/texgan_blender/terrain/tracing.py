@@ -1,0 +1,64 @@
+"""A sculpted mesh as a terrain's guide."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+from ..engine import api
+from ..interface.operating import Operator
+
+_SIDE = 256  # of the guide
+_LEAST_METRES = 200  # a smaller mesh is a model of a landscape, and not the landscape itself
+
+
+class GuideFromMesh(Operator):
+    bl_idname = "texgan.guide_from_mesh"
+    bl_label = "Guide from mesh"
+    bl_description = "Take the guide and the measures from the active mesh, to give it real detail and rivers"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a mesh first")
+        return bool(context.object and context.object.type == "MESH")
+
+    def run(self, context: Any) -> None:
+        obj, chosen = context.object, context.scene.texgan_terrain
+        heights, (width, length) = _from_above(obj.evaluated_get(context.evaluated_depsgraph_get()))
+        relief = float(np.ptp(heights))
+        if relief < 1e-5 * width:
+            raise api.TexganError(f"{obj.name} is flat from above. Sculpt some hills into it first.")
+        guide = bpy.data.images.new(
+            f"{obj.name} guide", *heights.shape[::-1], float_buffer=True, is_data=True
+        )
+        grey = (heights - heights.min()) / relief
+        guide.pixels.foreach_set(np.dstack([grey, grey, grey, np.ones_like(grey)]).ravel())
+        guide.pack()
+        chosen.guide, chosen.follow, chosen.height = guide, 1.0, round(chosen.width * length / width)
+        if width >= _LEAST_METRES:
+            chosen.metres, chosen.relief = width, relief
+
+
+def _from_above(obj: Any) -> tuple[Any, tuple[float, float]]:
+    """Its heights in the world, from the south on, and its width and length. Gaps are as low as it gets."""
+    mesh, world = obj.data, np.array(obj.matrix_world)
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    mesh.vertices.foreach_get("co", points.ravel())
+    points = points @ world[:3, :3].T
+    if not len(mesh.polygons) or not np.ptp(points[:, :2], axis=0).all():
+        raise api.TexganError(f"{obj.name} covers no ground. Select a mesh that has faces seen from above.")
+    low, span = points.min(0), np.ptp(points, axis=0)
+    tree = BVHTree.FromPolygons(points.tolist(), [face.vertices[:] for face in mesh.polygons])
+    xs, ys = (
+        (low[axis] + span[axis] * (np.arange(count) + 0.5) / count).tolist()
+        for axis, count in enumerate(np.rint(_SIDE * span[:2] / span[:2].max()).clip(2).astype(int))
+    )
+    above = float(low[2] + span[2] + 1)
+    hits = (tree.ray_cast((x, y, above), (0, 0, -1))[0] for y in ys for x in xs)
+    heights = np.array([low[2] if hit is None else hit.z for hit in hits], np.float32)
+    return heights.reshape(len(ys), len(xs)), (float(span[0]), float(span[1]))
+
+
+CLASSES = (GuideFromMesh,)
