@@ -45,10 +45,13 @@ def _uv_readers(mesh: Any) -> Iterator[Any]:
 
 
 def _copy(source: Any, target: Any) -> None:
+    """Without the indices that Blender 5 writes."""
     if source.Get() is not None:
-        target.Set(source.Get())
+        target.Set(source.ComputeFlattened())
     for time in source.GetTimeSamples():
-        target.Set(source.Get(time), time)
+        target.Set(source.ComputeFlattened(time), time)
+    if target.IsIndexed():
+        target.BlockIndices()
 
 
 if compat.has_usd_hooks():

@@ -22,7 +22,8 @@ SHADER_INPUTS = {
 }
 _ROW = 290
 _ORDER = ("color", "ao", "metalness", "roughness", "opacity", "normal", "height")  # as the shader's sockets
-_GLTF_GROUP = "glTF Material Output"  # the name under which Blender's exporter looks for occlusion
+# Blender's exporter looks for occlusion in a group whose name starts so. The bare name is the importer's.
+_GLTF_GROUP = "glTF Material Output (TexGAN)"
 _STAGES = "texgan_stages"
 
 
@@ -205,6 +206,5 @@ def _gltf_group() -> Any:
     if not group:
         group = bpy.data.node_groups.new(_GLTF_GROUP, "ShaderNodeTree")
         group.nodes.new("NodeGroupOutput")
-        for name in ("Occlusion", "Thickness"):  # as the importer makes it, which would use this one
-            compat.add_group_socket(group, "INPUT", "NodeSocketFloat", name)
+        compat.add_group_socket(group, "INPUT", "NodeSocketFloat", "Occlusion")
     return group
