@@ -53,7 +53,7 @@ def play(scenarios):
     """The one that the command line names: NAME FOLDER [ARGUMENT]."""
     name, folder, *arguments = sys.argv[1:]
     try:
-        if not name.startswith("install"):
+        if name != "install":
             bpy.ops.preferences.addon_enable(module=MODULE)
         scenarios[name](Path(folder), *arguments)
     except BaseException:

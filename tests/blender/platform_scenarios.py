@@ -1,10 +1,11 @@
 """Runs inside a Blender with a profile of its own, for test_platform_zip.py."""
 
 import importlib.util
+import sys
 from pathlib import Path
 
 import bpy
-from helping import MODULE, addon, generate, pixels, play
+from helping import MODULE, addon, error_of, generate, pixels, play
 
 
 def install(_, archive):
@@ -18,6 +19,8 @@ def the_wheels_are_used(folder):
     assert pixels(generate(model="bricks", width=128, height=128)).std() > 0.05
     assert addon("tasks.preferences").backend_label() == "onnxruntime on the CPU"
     assert "set_up_torch" not in dir(bpy.ops.texgan)
+    assert "Set up torch" not in error_of(bpy.ops.texgan.learn)
+    assert "onnxruntime" not in sys.modules
     assert addon("core.writers.deflate").codec().__name__ == "isal.isal_zlib"
     pictures = addon("core.pictures")
     for name in ("a.webp", "a.heic", "a.exr"):

@@ -266,15 +266,6 @@ def the_engine_stays_for_the_next_bake_and_is_replaced_if_it_has_died(_):
     assert engine.poll() is not None
 
 
-def install_for_a_platform(_, archive):
-    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
-    assert pixels(generate()).std() > 0.01
-    assert addon("tasks.preferences").backend_label() == "onnxruntime on the CPU"
-    assert "onnxruntime" not in sys.modules
-    assert "set_up_torch" not in dir(bpy.ops.texgan)
-    assert "Set up torch" not in error_of(bpy.ops.texgan.learn)
-
-
 def uninstall(_):
     place = Path(addon("engine").ROOT)
     generate()

@@ -1,37 +1,20 @@
 """The zip, installed in a clean profile of Blender 4.5."""
 
-import platform
 import sys
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from package import build_zip
-
 from ..making import BPY_PYTHON, ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
 
 
-def validate(bpy_python, archive):
-    done = bpy_python(next(BPY_PYTHON.parents[1].rglob("blender_ext.py")), "validate", archive)
-    assert done.returncode == 0, done.stdout + done.stderr
-
-
 def test_blender_s_validator_accepts_the_zip(bpy_python, addon_zip):
-    validate(bpy_python, addon_zip)
-    assert addon_zip.stat().st_size < 100e6
-
-
-@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="it runs Linux wheels")
-def test_a_platform_s_zip_bakes_with_its_wheels_and_can_lack_the_pip_button(bpy_python, tmp_path):
-    python = next(BPY_PYTHON.parents[1].glob("lib/python3.*")).name.removeprefix("python")
-    archive = build_zip(tmp_path, "linux-x64", python, pip=False)
-    validate(bpy_python, archive)
-    script = ROOT / "tests" / "blender" / "scenarios.py"
-    done = bpy_python(script, "install_for_a_platform", tmp_path, archive, profile=tmp_path)
+    done = bpy_python(next(BPY_PYTHON.parents[1].rglob("blender_ext.py")), "validate", addon_zip)
     assert done.returncode == 0, done.stdout + done.stderr
+    assert addon_zip.stat().st_size < 100e6
 
 
 @pytest.mark.parametrize(

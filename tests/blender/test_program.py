@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 
+import pytest
 from PIL import Image
 
 from ..making import ROOT
@@ -54,4 +55,33 @@ def test_a_japanese_interface(addon_zip, blender_environment):
         IN_JAPANESE.format(str(addon_zip)),
     ]
     done = subprocess.run(command, env=blender_environment, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+IN_BOTH_ENGINES = """
+import sys, bpy
+sys.path.insert(0, {!r})
+from helping import generate
+from looking import add, likeness, look
+bpy.ops.preferences.addon_install(filepath={!r})
+bpy.ops.preferences.addon_enable(module="texgan")
+stone = add("uv_sphere", (1, 0.8, 0.9), smooth=True, rotation=(0.5, 0.3, 1))
+material = generate(model="cobblestones", width=256, height=256, maps={{"normal", "height"}})
+assert material.texgan.placement == "BLENDED"
+sliders = material.texgan_adjust
+sliders.depth, sliders.scale = 0, 2
+view = dict(facing=(0.6, -1, 0.5), sun=(1, -0.5, 0.5), side=96, width=0.8)
+eevee, cycles = look(stone, engine="BLENDER_EEVEE", **view), look(stone, **view)
+sliders.normal_strength = 0
+smooth = look(stone, **view)
+assert likeness(eevee - smooth, cycles - smooth) > 0.9, likeness(eevee - smooth, cycles - smooth)
+"""
+
+
+def test_eevee_shades_the_blended_projection_as_cycles_does(addon_zip, blender_environment):
+    if not shutil.which("xvfb-run"):
+        pytest.skip("EEVEE needs a screen, and xvfb-run is not installed")
+    script = IN_BOTH_ENGINES.format(str(ROOT / "tests" / "blender"), str(addon_zip))
+    command = ["xvfb-run", "-a", "blender", "-b", "--python-exit-code", "1", "--python-expr", script]
+    done = subprocess.run(command, env=blender_environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -33,14 +33,14 @@ def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
     window.click(*GENERATE)
     window.wait_for("material().name == 'Bricks'")
     assert window.ask("list(seen['materials'])") == ["Material", "TexGAN preview", "Bricks"]
-    assert window.ask("[tuple(i.size) for i in bpy.data.images if i.packed_file]") == [[1024, 1024]] * 5
+    assert window.ask("[tuple(i.size) for i in bpy.data.images if i.packed_file]") == [[2048, 2048]] * 5
 
     window.point(600, 300)
     window.send("key", "ctrl+z")
     window.wait_for("material().name == 'Material'")
     window.send("key", "ctrl+shift+z")
     window.wait_for("material().name == 'Bricks'")
-    assert window.ask("material().node_tree.nodes.active.image.size[0]") == 1024
+    assert window.ask("material().node_tree.nodes.active.image.size[0]") == 2048
 
     window.ask("[setattr(bpy.context.scene.texgan, key, 16384) for key in ('width', 'height', 'seed')]")
     window.click(*GENERATE)
@@ -75,6 +75,7 @@ def test_a_job_outlives_its_object_but_not_its_file_or_blender(window, tmp_path)
     blend = str(tmp_path / "cube.blend")
     window.ask(f"bpy.ops.wm.save_as_mainfile(filepath={blend!r})")
 
+    window.ask("bpy.ops.texgan.set_size(side=1024)")
     window.click(*GENERATE)
     window.ask("bpy.data.objects.remove(bpy.data.objects['Cube'])")
     window.wait_for("not texgan.tasks.background.running")

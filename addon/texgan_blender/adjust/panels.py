@@ -14,11 +14,10 @@ def _adjust(layout: Any, context: Any) -> None:
     column = layout.column(align=True)
     for name in api.SLIDERS:
         if name == "tint":
-            row = column.row(align=True)
-            row.prop(material.texgan_adjust, name, text="")
-            row.operator("texgan.reset_adjustments", text="", icon="LOOP_BACK")
+            column.row(align=True).prop(material.texgan_adjust, name)
         elif name not in sliders.LAYING or material.texgan.placement != "BAKED":
             column.prop(material.texgan_adjust, name)
+    layout.operator("texgan.reset_adjustments", icon="LOOP_BACK")
 
 
 def _layer(layout: Any, context: Any) -> None:
@@ -33,7 +32,7 @@ def _layer(layout: Any, context: Any) -> None:
     column.prop(second, "amount", text=gallery.label_of(second.model))
     for name in ("patchiness", "patch_size", "scale"):
         column.prop(second, name)
-    column.prop(second, "tint", text="")
+    column.row(align=True).prop(second, "tint")
     layout.prop(second, "where")
     if second.where in ("VERTEX", "IMAGE") and context.object.type == "MESH":
         if second.where == "VERTEX":
@@ -45,6 +44,6 @@ def _layer(layout: Any, context: Any) -> None:
 
 
 SECTIONS = (
-    Section(_adjust, "Adjust", lambda context: bool(record.active_material(context)), folded=False),
+    Section(_adjust, "Adjust", lambda context: bool(record.active_material(context))),
     Section(_layer, "Second material", lambda context: layer.can_have_layer(record.active_material(context))),
 )

@@ -110,7 +110,8 @@ class Generate(Baking):
         if any(map(handover.obstacles, given)):
             modes.show_shading(context)
         handover.expect_export()
-        return [materials.placements_in_words(given), *said]
+        self.report({"INFO"}, materials.placements_in_words(given) or "Updated.")  # the panel has its menu
+        return said
 
     def _placement(self, spot: assign.Spot, spots: list[assign.Spot]) -> str:
         """A material on plain UVs that is being updated stays there, until it is refitted."""

@@ -53,7 +53,7 @@ def _size(column: Any, chosen: Any) -> None:
     row.prop(chosen, "sharpness", expand=True)
     pixel = info.metres / (info.exemplar_size * settings.detail_of(chosen))
     width, height = chosen.width * pixel, chosen.height * pixel
-    column.label(text=f"Covers about {width:.2g} x {height:.2g} m" if pixel else "Its real size is unknown")
+    column.label(text=f"Covers about {width:.3g} x {height:.3g} m" if pixel else "Its real size is unknown")
 
 
 def _placed(column: Any, context: Any, material: Any) -> None:

@@ -85,7 +85,10 @@ class Refit(Operator):
                     for spot in its_spots:
                         fitting.fit(spot.obj)
         handover.expect_export()
-        self.tell("bake", [materials.placements_in_words(obj.active_material for obj in objects), *said])
+        self.report(
+            {"INFO"}, materials.placements_in_words(obj.active_material for obj in objects) or "Refitted."
+        )
+        self.tell("bake", said)
 
 
 CLASSES = (Refit,)
