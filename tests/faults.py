@@ -1,4 +1,4 @@
-"""`python -m tests.faults [ROUNDS]`: kill a bake, a training run and the engine under Blender.
+"""`python -m tests.faults [ROUNDS]`: kill a bake, a scan, a training run and the engine under Blender.
 
 Each is killed at seeded random moments, 50 times by default. What was stored before must stay whole,
 no process may be left, and the next run must work. test_faults.py runs a few rounds.
@@ -56,10 +56,10 @@ def visible(folder):
     return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
-def kill_bakes(folder, rounds, command="bake bricks"):
+def kill_bakes(folder, rounds, command="bake bricks", *more):
     def bake(seed, out, **options):
         words = f"{command} --size 256x768 --chunk 128 --backend numpy --seed {seed}".split()
-        return run(BAKE, *words, "--out", folder / out, **options)
+        return run(BAKE, *words, *more, "--out", folder / out, **options)
 
     dice, seconds = random.Random(1), min(bake(seed, str(seed)) for seed in (0, 1))
     wanted = [visible(folder / str(seed)) for seed in (0, 1)]
@@ -77,6 +77,27 @@ def kill_bakes(folder, rounds, command="bake bricks"):
 
 def kill_sharp_bakes(folder, rounds):
     kill_bakes(folder, rounds, "bake bark --detail 2")
+
+
+def kill_scans(folder, rounds):
+    """The making of one, and then bakes of it."""
+
+    def scan(seed, out, **options):
+        photo = save(folder / f"{seed}.png", clouds(256, seed=seed))
+        return run(BAKE, "scan", photo, "--out", folder / out / "m.safetensors", **options)
+
+    dice, seconds = random.Random(3), min(scan(seed, f"made{seed}") for seed in (0, 1))
+    wanted = [visible(folder / f"made{seed}") for seed in (0, 1)]
+    scan(1, "model")
+    for number in range(rounds):
+        scan(number % 2, "model", kill_after=dice.uniform(0.5, 1) * seconds)  # it writes at the end
+        found = visible(folder / "model")
+        assert found.keys() == wanted[0].keys()
+        assert all(data in (wanted[0][name], wanted[1][name]) for name, data in found.items())
+        scan(number % 2, "model")
+        assert visible(folder / "model") == wanted[number % 2]
+        assert not list(folder.glob("model/.*"))
+    kill_bakes(folder, rounds, "bake", folder / "model" / "m.safetensors")
 
 
 def kill_levels(folder, rounds):
@@ -125,6 +146,7 @@ if __name__ == "__main__":
     for trial in (
         kill_bakes,
         kill_sharp_bakes,
+        kill_scans,
         kill_levels,
         kill_engines,
         kill_training,

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +35,10 @@ def test_killed_levels(tmp_path):
 
 def test_killed_bakes_with_detail(tmp_path):
     faults.kill_sharp_bakes(tmp_path, 1)
+
+
+def test_killed_scans(tmp_path):
+    faults.kill_scans(tmp_path, 1)
 
 
 @pytest.mark.usefixtures("resnet")
@@ -78,6 +83,32 @@ def test_a_disk_that_fills_during_training_leaves_the_earlier_model(wall_set, tm
     assert contents(out.parent) == before
 
 
+@posix
+def test_a_disk_that_fills_during_a_scan_leaves_the_earlier_model(tmp_path):
+    out = tmp_path / "out" / "m.safetensors"
+    write_model(out, tiny_model())
+    before = contents(out.parent)
+    done = limited("RLIMIT_FSIZE", 20_000, "core", "scan", save(tmp_path / "a.png", clouds()), "--out", out)
+    assert (done.returncode, "has room" in done.stderr) == (2, True)
+    assert contents(out.parent) == before
+
+
+def changed_scan(path, pixels=None, **changes):
+    """The stored sample, with another description or with other bytes for its colour."""
+    source = SAMPLES.parent / "v2" / "scan.safetensors"
+    metadata, tensors = read_metadata(source), read_tensors(source)
+    info = json.loads(metadata["info"])
+    info["scan"] |= changes
+    tensors |= {} if pixels is None else {"scan.color": np.frombuffer(pixels, np.uint8)}
+    write_tensors(path, tensors, metadata | {"info": json.dumps(info)})
+
+
+def deflated_zeros(megabytes):
+    deflater = zlib.compressobj()
+    first, more = (deflater.compress(bytes(1 << 20)) + deflater.flush(zlib.Z_FULL_FLUSH) for _ in range(2))
+    return first + more * megabytes
+
+
 def absurd_model(path, *layers):
     model = tiny_model()
     network = replace(model.info.network, layers=(model.info.network.layers[0], *layers))
@@ -99,6 +130,10 @@ def sparse(path):
         ("m.safetensors", lambda path: path.write_bytes(b"\xff" * 64), "not a safetensors file"),
         ("m.safetensors", lambda path: path.write_bytes(b"\x80\x04cos\nsystem\n."), "not a safetensors file"),
         ("m.safetensors", sparse, "256 MB"),
+        ("m.safetensors", lambda path: changed_scan(path, shape=[10**6, 10**6]), "absurd"),
+        ("m.safetensors", lambda path: changed_scan(path, pitch=[1, 1]), "absurd"),
+        ("m.safetensors", lambda path: changed_scan(path, deflated_zeros(4000)), "does not fit"),
+        ("photo.png", lambda path: Image.new("1", (20_000, 20_000)).save(path), "150 megapixels"),
         ("land.json", sparse, "too large"),
         ("land.json", lambda path: path.write_text("[" * 10**6), "not the record"),
         ("jobs.toml", sparse, "too large"),
@@ -117,6 +152,7 @@ def test_input_past_a_limit_is_refused_under_a_cap_on_memory_and_time(
     write(tmp_path / name)
     options = ["--backend", "numpy", "--out", tmp_path / "out"]
     command = {"jobs.toml": ["batch"], "guide.png": ["terrain", "mountains", *options, "--guide"]}
+    command["photo.png"] = ["scan", "--out", tmp_path / "out" / "m.safetensors"]
     done = limited("RLIMIT_AS", 1 << 30, "core", *command.get(name, ["terrain", *options]), tmp_path / name)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1), done.stderr
     assert words in done.stderr

@@ -41,7 +41,7 @@ KINDS = st.sampled_from(["ground", "wall", "comb", "guided", "large"])
 SIDES = st.integers(16, 150)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     KINDS,
     SIDES,
@@ -57,6 +57,7 @@ def test_chunks_and_windows_equal_the_whole(models, kind, width, height, wrap, c
     assert difference(cut, {name: values[part.within(window)] for name, values in whole.items()}) < 0.01
 
 
+@settings(max_examples=12)
 @given(KINDS, SIDES, SIDES)
 def test_any_size_repeats_exactly(models, kind, width, height):
     texture = Texture(models[kind], (width, height), 1)

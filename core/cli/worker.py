@@ -103,6 +103,13 @@ def _train(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
     return {}
 
 
+def _scan(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
+    from .scanning import scan
+
+    scan(request, folder, emit, stdin_closed)
+    return {}
+
+
 def _doctor(request: dict[str, Any], _: Path, __: Emit) -> dict[str, Any]:
     found = examine(request["device"])
     if not found.healthy:
@@ -119,7 +126,7 @@ def _setup(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
 
 def _perform(folder: Path) -> dict[str, Any]:
     request = json.loads((folder / "request.json").read_bytes())
-    task = {"bake": _bake, "edit": _edit, "train": _train, "doctor": _doctor, "setup": _setup}[
+    task = {"bake": _bake, "edit": _edit, "train": _train, "scan": _scan, "doctor": _doctor, "setup": _setup}[
         request["task"]
     ]
     with (folder / "events.jsonl").open("a", encoding="utf-8") as events:

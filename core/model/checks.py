@@ -2,7 +2,7 @@
 
 from ..base.plane import Window
 from ..maps.kinds import KINDS, channel_count
-from .model import DETAILS, ModelInfo, Scan, Tiles
+from .model import DETAILS, ModelInfo, Scan, Tiles, can_guide
 from .network import Layer, Network
 
 MAX_FILE_BYTES = 256 << 20
@@ -79,8 +79,7 @@ def _check_scan(info: ModelInfo, scan: Scan) -> None:
     if layout := scan.layout:
         inputs = channel_count(name for name in layout.info.maps if name in ("color", "height")) + 1
         _expect(
-            layout.info.method in ("sgan", "psgan")
-            and "color" in layout.info.maps
+            can_guide(layout.info)
             and LAYOUT_SCALES[0] <= layout.scale <= LAYOUT_SCALES[1]
             and [len(row) for row in layout.features] == [inputs] * 3
             and all(abs(weight) < 1e6 for row in layout.features for weight in row)

@@ -212,6 +212,11 @@ def weight_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
     return shapes
 
 
+def can_guide(info: ModelInfo) -> bool:
+    """Whether it can be a scan's layout."""
+    return info.method in ("sgan", "psgan") and not info.looks and "color" in info.maps
+
+
 def scan_shapes(info: ModelInfo) -> dict[str, tuple[int, ...]]:
     """A scan's arrays, which are of whole numbers. None for a generator."""
     if not (scan := info.scan):

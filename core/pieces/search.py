@@ -19,9 +19,10 @@ _HOMING, _FAR = 1.2, 3.0  # for lying one stride from home; it grows with the sq
 _STRIDES = (1 / 8, 1 / 4)  # a stride is a pitch, within these shares of the picture
 _WHIM = 0.04  # the most that chance adds
 _REUSE = 4.0  # for taking all the pixels that a neighbour took
-_RATIONED, _MASKED = 40.0, 1000.0  # more than all else; and more yet, for a piece that is wholly masked
+_RATIONED = 40.0  # more than all that only looks a little worse
+_MASKED, _ALL_MASKED = 200.0, 1000.0  # more than all else; and more yet, by the share that is masked
 _IN_STEP, _SLACK, _OUT_OF_STEP = 1.5, 0.3, 18.0  # for straying from a pattern: a little, and beyond the slack
-_OFF_PEAK, _OTHER_PLANKS, _PLANK_SLACK = 30.0, 100.0, 0.06  # for any step out of an exact pattern
+_OFF_PEAK, _OTHER_PLANKS, _PLANK_SLACK = 50.0, 100.0, 0.06  # for any step out of an exact pattern
 _FAINT_PATTERN = 0.15  # a correlation below which the pattern is not trusted in full
 _LAYOUT, _GUIDED_HOMING = 4.0, 0.1  # a generator's layout outweighs the neighbours, and needs every place
 _ALIKE = 0.85  # places that share more of their pixels along both axes are one choice
@@ -49,7 +50,7 @@ class Search:
         shrink = places.shrink
         down, across = (axis.shown()[shrink // 2 :: shrink][: axis.side // shrink] for axis in grid.axes)
         self._weights = np.maximum(down[:, None], across)  # a piece's corners are seldom seen
-        self._barred = _RATIONED * (places.masked > 0) + _MASKED * places.masked
+        self._barred = _MASKED * (places.masked > 0) + _ALL_MASKED * places.masked
         self._clear = np.argwhere(places.masked == 0) / places.masked.shape
         marks = enumerate(bank.scan.landmarks)
         self._showing = {number: self._holding(mark) for number, mark in marks if not mark.cover}
@@ -153,6 +154,8 @@ class Search:
         elif pattern.exact:
             for way in (0, 1) if waves.any(1).all() else (axis,):
                 beside = np.maximum(np.roll(covariance, 1, way), np.roll(covariance, -1, way))
+                if not self._scan.tileable:  # at the picture's edge, the peak may lie beyond
+                    beside.swapaxes(0, way)[[0, -1]] = np.inf
                 errors += _OFF_PEAK * (covariance < beside)
         return errors
 

@@ -12,7 +12,7 @@ from ..exemplar.filters import frequencies
 from ..material.texture import Texture
 from ..model.checks import LAYOUT_SCALES
 from ..model.file import as_stored
-from ..model.model import Layout, Model, weight_shapes
+from ..model.model import Layout, Model, can_guide, weight_shapes
 from ..pieces.layout import layout_maps
 from .plan import Plan
 
@@ -23,8 +23,7 @@ _EXPECTED = 0.6  # another scale must have less than this share of the expected 
 
 
 def check_generator(generator: Model) -> None:
-    info = generator.info
-    if info.method not in ("sgan", "psgan") or info.looks or "color" not in info.maps:
+    if not can_guide(generator.info):
         raise TexganError(
             f"The model {generator.name!r} cannot be a layout. "
             "Give a generator of one material: the library's, or one that was learnt from this picture."

@@ -16,6 +16,7 @@ from .plan import Plan
 _MEASURED_SIDE = 512
 _STRAIGHT = 0.5  # how alike the profiles of distant parts must be, for stripes that do not repeat
 _GRAINLESS_SIDE, _BROKEN = 170, 0.2  # at that side, planks change a twentieth as much along as across
+_FULLER = 2.0  # how much more of the picture a few large repeats must explain than many small ones
 _MOST_CELLS = 256
 _LEAST_LOOP = 0.6  # of a photo's courses, as a share of them all
 
@@ -31,6 +32,14 @@ class Repeats:
 
 
 def find_repeats(plan: Plan) -> Repeats | None:
+    found, basis = _in_the_spectrum(plan), large_lattice(plan)
+    if basis is None:
+        return found
+    large = _lattice(plan, basis)
+    return found if found and _FULLER * found.picture.var() > large.picture.var() else large
+
+
+def _in_the_spectrum(plan: Plan) -> Repeats | None:
     factor = max(1, round(plan.side / _MEASURED_SIDE))
     if plan.tileable and any(side % factor for side in plan.shape):
         factor = 1
@@ -43,8 +52,6 @@ def find_repeats(plan: Plan) -> Repeats | None:
     straight = [_straightness(plan.features, axis) for axis in (0, 1)]
     if lattice and (lattice.basis[1].any() or lattice.basis[0].all()):
         return _lattice(plan, lattice.basis / factor)
-    if (basis := large_lattice(plan)) is not None:
-        return _lattice(plan, basis)
     axis, bond = int(np.argmax(straight)), None
     if lattice:
         axis, bond = int(np.abs(lattice.basis[0]).argmax()), find_bond(small, lattice)

@@ -52,8 +52,8 @@ def _suited(plan: Plan, repeats: Repeats | None) -> tuple[Array, Array]:
         return pitches, laps
     if repeats.width > _PITCH * _LAP * plan.side:
         laps[:] = _WIDEST_LAP
-    if not plan.tileable:  # a piece must be free to move by a whole repeat
-        room = (shape - repeats.width) / (1 + laps)
+    if not plan.tileable:  # a piece must be free to move by a whole repeat, at any slant
+        room = (shape - 2**0.5 * repeats.width) / (1 + laps)
         pitches = np.minimum(pitches, np.maximum(room, _NARROWEST * plan.side))
     return pitches, laps
 

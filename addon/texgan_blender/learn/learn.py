@@ -5,12 +5,12 @@ from typing import Any
 
 import bpy
 
-from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..models import gallery
 from ..tasks import background, preferences
 from ..tasks.client import Event
+from .source import name_of, source_of
 
 
 class Learn(Operator):
@@ -27,10 +27,8 @@ class Learn(Operator):
         if python is None:
             raise api.TexganError(f"Learning needs torch. {preferences.how_to_get_torch()}")
         with background.starting("train") as task:
-            source = _source(chosen, task.folder)
-            model = api.library.free_path(
-                gallery.user_models(), source.name if source.is_dir() else source.stem
-            )
+            source = source_of(chosen, task.folder)
+            model = api.library.free_path(gallery.user_models(), name_of(source))
             job = api.TrainJob(
                 (source,),
                 model,
@@ -41,18 +39,6 @@ class Learn(Operator):
             )
             task.start(python, {"task": "train", "job": api.to_record(job)})
         background.watch("train", _show_preview, lambda _: _add_to_gallery(model))
-
-
-def _source(chosen: Any, folder: Path) -> Path:
-    if chosen.source == "IMAGE":
-        if not chosen.source_image:
-            raise api.TexganError("No image is chosen. Pick one to learn from.")
-        return images.save_for_engine(
-            chosen.source_image, folder / f"{api.safe_name(Path(chosen.source_image.name).stem)}.npy"
-        )
-    if not chosen.source_path:
-        raise api.TexganError("No file is chosen. Pick a photo or a folder to learn from.")
-    return Path(bpy.path.abspath(chosen.source_path)).resolve()
 
 
 def _show_preview(event: Event) -> None:

@@ -7,6 +7,7 @@ from ..interface import widgets
 from ..interface.sidebar import Section, panels
 from ..models import gallery
 from ..tasks import background, preferences
+from .source import draw_source
 
 
 def _learn(layout: Any, context: Any) -> None:
@@ -16,16 +17,16 @@ def _learn(layout: Any, context: Any) -> None:
     if widgets.task_state(layout, context, "train"):
         return
     if not preferences.has_torch():
-        widgets.paragraph(layout, context, "Learning needs torch, which is set up once.")
+        widgets.paragraph(
+            layout,
+            context,
+            "Optional: a generator invents new layouts. It needs torch, which is set up once.",
+        )
         layout.operator(
             "preferences.addon_show", text="Open preferences", icon="PREFERENCES"
         ).module = compat.PACKAGE
         return
-    layout.row().prop(chosen, "source", expand=True)
-    if chosen.source == "IMAGE":
-        layout.template_ID(chosen, "source_image", open="image.open")
-    else:
-        layout.prop(chosen, "source_path", text="")
+    draw_source(layout, chosen)
     column = layout.column(align=True)
     column.prop(chosen, "minutes")
     column.prop(chosen, "exemplar_size")

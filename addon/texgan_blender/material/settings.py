@@ -35,6 +35,8 @@ def _get_model(settings: Any) -> int:
 
 def usual_side(info: api.ModelInfo) -> int:
     """With 1K, a model's best detail would leave so little ground that it repeats."""
+    if info.scan:  # twice the picture's side, so that it has fewer repeats than the picture
+        return next((side for side in (1024, 2048) if side >= 2 * info.exemplar_size), 4096)
     return 2048 if info.detail > 1 or info.exemplar_size > 1024 else 1024
 
 
@@ -204,7 +206,9 @@ class SceneSettings(bpy.types.PropertyGroup):
         subtype="FILE_PATH",
         options=compat.relative_paths(),
     )
-    source_image: PointerProperty(name="Image", description="The image to learn from", type=bpy.types.Image)
+    source_image: PointerProperty(
+        name="Image", description="The image to scan, or to learn from", type=bpy.types.Image
+    )
     minutes: FloatProperty(
         name="Minutes",
         description="How long to learn. You can stop early",

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from ...base.errors import TexganError
 from ..raster import Raster
-from . import exr, gdal, hgt, npy, pillow, raw, tiff
+from . import borrowed, exr, gdal, hgt, npy, pillow, raw, tiff
 from .own import with_record
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".tga", ".bmp", ".exr", ".dds", ".avif"}
@@ -69,6 +69,8 @@ def _reader_of(path: Path) -> Reader:
     suffix = path.suffix.lower()
     if suffix in raw.SAMPLES:
         return raw
+    if borrowed.is_needed(path):
+        return borrowed
     if suffix in (".tif", ".tiff"):
         return gdal if tiff.needs_gdal(path) else pillow
     readers: dict[str, Reader] = {".npy": npy, ".exr": exr, ".hgt": hgt}

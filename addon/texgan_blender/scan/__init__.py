@@ -1,0 +1,1 @@
+"""An endless material from the artist's own picture, with no training."""

@@ -1,0 +1,83 @@
+"""`python -m benchmarks.scans`: making a scan beside a bake of pebbles, and baking it beside G'MIC."""
+
+import argparse
+import shutil
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from core import BakeJob, ScanJob, bake, make_scan
+from core.base.allocator import keep_freed_memory
+
+from .timing import in_turns, machine, ratio, seconds
+
+SIDE = 4096
+REFERENCE = "pebbles at 2048 on NumPy"
+
+
+def exemplar(folder: Path, side: int) -> Path:
+    """A PBR set of our own, since no scan is shipped."""
+    bake(BakeJob("pebbles", folder / str(side), (side, side), device="cpu"))
+    return folder / str(side)
+
+
+def report_making(sets: dict[str, Path], folder: Path, rounds: int) -> None:
+    cases = {
+        REFERENCE: partial(bake, BakeJob("pebbles", folder / "reference", (2048, 2048), backend="numpy"))
+    }
+    scans = {
+        label: partial(make_scan, ScanJob((path,), folder / f"{label}.safetensors"))
+        for label, path in sets.items()
+    }
+    times = in_turns({**cases, **scans}, rounds)
+    print(f"| Making a scan of | seconds | times {REFERENCE} |\n|---|---|---|")
+    for label in sets:
+        print(f"| {label} | {median(times[label]):.1f} | {ratio(times[label], times[REFERENCE])} |")
+
+
+def report_baking(sets: dict[str, Path], folder: Path, slow: bool) -> None:
+    times = {
+        label: seconds(
+            partial(bake, BakeJob(str(folder / f"{label}.safetensors"), folder / "out", (SIDE, SIDE)))
+        )
+        for label in sets
+    }
+    theirs = None
+    if slow and shutil.which("gmic"):
+        colour = next(next(iter(sets.values())).glob("*_Color.png"))
+        command = f"syntexturize_matchpatch {SIDE},{SIDE} output".split()
+        theirs = seconds(
+            partial(
+                subprocess.run,
+                ["gmic", colour, *command, folder / "gmic.bmp"],
+                check=True,
+                capture_output=True,
+            )
+        )
+        times[f"G'MIC patch synthesis, colour alone, from {next(iter(sets))}"] = theirs
+    print(f"\n| All maps at {SIDE} as PNGs, one run | seconds | times as fast as G'MIC |\n|---|---|---|")
+    for label, took in times.items():
+        print(f"| {label} | {took:.1f} | {f'{theirs / took:.1f}' if theirs else ''} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", nargs="+", type=Path, help="in place of bakes of pebbles at 1024 and 4096")
+    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--quick", action="store_true", help="leave out G'MIC, which takes a minute or more")
+    options = parser.parse_args()
+    keep_freed_memory()  # as our commands do
+    print(machine(), end="\n\n")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        sets = {path.name: path for path in options.sets or ()} or {
+            f"a {side // 1024}K set": exemplar(folder, side) for side in (1024, SIDE)
+        }
+        report_making(sets, folder, options.rounds)
+        report_baking(sets, folder, not options.quick)
+
+
+if __name__ == "__main__":
+    main()

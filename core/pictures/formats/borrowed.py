@@ -1,0 +1,43 @@
+"""Pictures that another program decodes for us. Blender does, where its Python has no library for them."""
+
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ..raster import Raster, check_size
+from .headers import header_of
+
+Lender = Callable[[Path], Path]
+"""Decodes a picture into a .npy of [height, width, 4], bytes or floats. Raises ValueError if it cannot."""
+
+lenders: list[Lender] = []
+
+_LIBRARIES = dict.fromkeys((".png", ".jpg", ".jpeg", ".jfif", ".tif", ".tiff", ".webp"), "PIL")
+_LIBRARIES |= dict.fromkeys((".tga", ".bmp", ".dds"), "PIL") | {".exr": "OpenEXR"}
+_TRANSPOSED, _UPSIDE_DOWN, _MIRRORED = (5, 6, 7, 8), (3, 4, 7, 8), (2, 3, 6, 7)  # EXIF's orientations
+
+
+def is_needed(path: Path) -> bool:
+    library = _LIBRARIES.get(path.suffix.lower())
+    return bool(lenders and library and not importlib.util.find_spec(library))
+
+
+def size(path: Path) -> tuple[int, int]:
+    height, width = read(path, False).values.shape[:2]
+    return height, width
+
+
+def read(path: Path, colour: bool) -> Raster:
+    header = header_of(path)
+    check_size(path, header.height, header.width)  # before the other program fills its memory with it
+    down, across = (-1 if header.orientation in some else 1 for some in (_UPSIDE_DOWN, _MIRRORED))
+    stored = np.load(lenders[-1](path), mmap_mode="r")
+    check_size(path, *stored.shape[:2])
+    pixels = np.asarray(stored.swapaxes(0, 1) if header.orientation in _TRANSPOSED else stored)[
+        ::down, ::across
+    ]
+    white = 255 if pixels.dtype == np.uint8 else 1
+    alpha = None if pixels[..., 3].min() >= white else pixels[..., 3] / np.float32(white)
+    return Raster(pixels[..., :3], white, alpha, linear=path.suffix.lower() == ".exr")
