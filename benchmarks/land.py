@@ -20,6 +20,11 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 REAL = {
     "mountains": "terrain/white_mountains/N44W072_height_m.png",
     "canyon": "terrain/grand_canyon/N36W113_south_height_m.png",
+    "alpine": "terrain/pyrenees/aiguestortes_20m.png",
+}
+AERIAL = {
+    "canyonlands": "terrain/aerial/canyonlands.jpg",
+    "savanna": "terrain/aerial/camp_roberts.jpg",
 }
 
 
@@ -48,12 +53,12 @@ def fractal_like(heights: Array, smoothing: float) -> Array:
     return smooth + detail * ((heights - smooth).std() / detail.std())
 
 
-def judged(judge: Path, real: Path, heights: list[Array]) -> list[str]:
+def judged(judge: Path, real: Path, pictures: list[Array], *flags: str) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder, f"{number}.png") for number in range(len(heights))]
-        for path, values in zip(paths, heights, strict=True):
-            save_png(path, values, 16)
-        return [in_short(score) for score in scores(judge, real, paths, "--height")]
+        paths = [Path(folder, f"{number}.png") for number in range(len(pictures))]
+        for path, values in zip(paths, pictures, strict=True):
+            save_png(path, values, 16 if "--height" in flags else 8)
+        return [in_short(score) for score in scores(judge, real, paths, *flags)]
 
 
 def relief(heights: Array) -> Array:
@@ -70,14 +75,18 @@ def main() -> None:
     for model in map(load_model, options.models):
         assert model.info.tiles is not None
         path = EXAMPLES / "guides" / f"{GUIDES[model.name]}.png"
-        maps = Terrain(model, (SIDE, SIDE), SEED, guide=path, maps=model.info.maps).maps()
+        metres = SIDE * model.info.metres / model.info.exemplar_size  # at the data's own pixels
+        maps = Terrain(model, (SIDE, SIDE), SEED, guide=path, metres=metres, maps=model.info.maps).maps()
         guide, shown = np.asarray(Image.open(path).convert("RGB")) / 255, maps[model.info.maps[0]]
         grid = max(grid_strength(values, TILE_CELLS * model.info.network.stride) for values in maps.values())
         cells, follows = ["", ""], following(shown, guide)
         if model.name in REAL:
             noise = fractal_like(shown, 2 * model.info.tiles.smoothing)
-            cells = judged(options.judge, options.data / REAL[model.name], [shown, noise])
+            cells = judged(options.judge, options.data / REAL[model.name], [shown, noise], "--height")
             shown = np.hstack([relief(shown), relief(noise)])
+        elif model.name in AERIAL:
+            flags = ("--exemplar-size", str(model.info.exemplar_size))
+            cells[:1] = judged(options.judge, options.data / AERIAL[model.name], [shown], *flags)
         save_png(options.pictures / f"{model.name}.png", shown)
         print(
             f"| {model.name} | {path.stem} | {follows:.2f} | {grid:.1%} | {' | '.join(cells)} |", flush=True

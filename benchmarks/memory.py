@@ -12,7 +12,7 @@ USUAL = ("pebbles", "--detail", "2", "--maps", "color,height", "--format", "tiff
 def peak_mebibytes(arguments: list[str]) -> float:
     """The largest resident set of the whole process, on Linux."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "core", "bake", *arguments, "--out", out]
+        command = [sys.executable, "-m", "core", *arguments, "--out", out]
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         sys.exit("The bake failed.")
@@ -20,7 +20,7 @@ def peak_mebibytes(arguments: list[str]) -> float:
 
 
 def main() -> None:
-    small, large = (peak_mebibytes([*(sys.argv[1:] or USUAL), "--size", size]) for size in SIZES)
+    small, large = (peak_mebibytes(["bake", *(sys.argv[1:] or USUAL), "--size", size]) for size in SIZES)
     print(f"{small:.0f} MiB at {SIZES[0]}, {large:.0f} MiB at {SIZES[1]}: {large / small:.2f} times.")
 
 

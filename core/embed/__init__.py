@@ -23,7 +23,7 @@ from ..maps.kinds import KINDS, depth_of
 from ..model import library
 from ..model.file import read_info
 from ..model.model import ModelInfo
-from ..pictures import read_picture
+from ..pictures import read_picture, read_sketch
 from ..surface.surface import MIN_SIDE
 from ..terrain.options import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..terrain.sketch import check_guide
@@ -69,6 +69,7 @@ __all__ = [
     "read_batch",
     "read_info",
     "read_picture",
+    "read_sketch",
     "ready_python",
     "replacing",
     "safe_name",

@@ -159,7 +159,12 @@ def a_level_ships_at_its_object_s_scale_and_through_blender_s_exporter(folder):
     assert np.allclose(np.reshape(image.pixels[:], (-1, 4)).mean(0), colour, atol=0.01)
 
 
-def a_sculpted_mesh_becomes_the_guide(_):
+def a_sculpted_mesh_becomes_the_guide(folder):
+    np.add.outer(np.arange(24) ** 2, 30 * np.arange(40)).astype("<u2").tofile(folder / "own_40x24.r16")
+    bpy.ops.texgan.open_guide(filepath=str(folder / "own_40x24.r16"))
+    guide = addon("data.images").pixels_of(bpy.context.scene.texgan_terrain.guide)[..., 0]
+    assert (guide.shape, guide[0, 0], guide[-1, -1]) == ((24, 40), 0, 1)
+
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=20, y_subdivisions=20, size=1500)
     assert "flat from above" in error_of(bpy.ops.texgan.guide_from_mesh)
     for vertex in bpy.context.object.data.vertices:

@@ -114,11 +114,14 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
     window.ask("setattr(view().spaces.active.shading, 'type', 'SOLID')")
     before = settled(0)
 
+    window.ask("setattr(bpy.context.scene.texgan_terrain, 'tool', 'raise')")
     window.click(*START_BRUSH)
-    for place, action in (((560, 400), "mousedown"), ((480, 420), "mouseup")):
-        window.point(*place)
-        window.send(action, 1)
-    assert settled(1) != pytest.approx(before, abs=0.005)
+    window.point(560, 400)
+    window.send("mousedown", 1)
+    window.point(480, 420)
+    assert settled(1) != pytest.approx(before, abs=0.005)  # while the button is still down
+    window.send("mouseup", 1)
+    window.settle()
 
     window.send("key", "Escape", "ctrl+z")
     assert settled(0) == pytest.approx(before, abs=1e-4)

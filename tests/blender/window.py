@@ -10,7 +10,7 @@ from pathlib import Path
 WIDTH, HEIGHT = 1280, 900
 # From the sidebar's top right corner.
 TAB, GENERATE, MATERIAL_PANEL = (10, 175), (130, 345), (130, 16)
-TERRAIN_PANEL, GENERATE_TERRAIN, START_BRUSH = (130, 44), (130, 425), (130, 681)  # with the material's folded
+TERRAIN_PANEL, GENERATE_TERRAIN, START_BRUSH = (130, 44), (130, 467), (130, 537)  # with the material's folded
 
 
 class Window:

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..engine import api
 
+_BARE_HEIGHTS = (".r16", ".r32", ".raw", ".hgt")  # Blender reads none, and NumPy alone all
+
 
 def load_map(path: Path, map_name: str, pack: bool) -> Any:
     """A packed image lives in the .blend, saved or not, and follows undo."""
@@ -52,8 +54,9 @@ def open_picture(path: Path) -> Any:
 
 def open_guide(path: Path) -> Any:
     """A height map of more than 8 bits is stretched to 0..1, as the command line does it."""
-    if path.suffix == ".npy":
-        picture = api.read_picture(path, colour=True)
+    if path.suffix == ".npy" or path.suffix.lower() in _BARE_HEIGHTS:
+        own = path.suffix == ".npy"
+        picture = api.read_picture(path, colour=True) if own else api.read_sketch(path, in_grey=True)[0]
         image = bpy.data.images.new(path.stem, *picture.shape[1::-1], float_buffer=True, is_data=True)
         pixels = np.ones((*picture.shape[:2], 4), np.float32)
         pixels[..., : max(3, picture.shape[2])] = picture

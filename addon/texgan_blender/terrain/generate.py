@@ -109,6 +109,7 @@ class OpenGuide(Operator):
 
     filepath: StringProperty(subtype="FILE_PATH")
     filter_image: BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: StringProperty(default="*.r16;*.r32;*.raw;*.hgt", options={"HIDDEN"})
     filter_folder: BoolProperty(default=True, options={"HIDDEN"})
 
     def invoke(self, context: Any, _: Any) -> set[Any]:

@@ -50,6 +50,12 @@ def terrain(layout: Any, context: Any) -> None:
 
 def edit(layout: Any, context: Any) -> None:
     chosen = context.scene.texgan_terrain
+    row = layout.row(align=True)
+    row.operator(
+        "texgan.brush", text="Esc ends the brush" if Brush.active else "Start brush", icon="BRUSH_DATA"
+    )
+    row.operator("texgan.clear_edits", text="", icon="TRASH")
+    row.operator("texgan.stand", text="", icon="HIDE_OFF")
     for tools in (
         ("raise", "lower", "flatten", "smooth", *PATH_TOOLS),
         ("cluster", "clone", "shuffle", "noise", "interpolate"),
@@ -66,12 +72,6 @@ def edit(layout: Any, context: Any) -> None:
     elif chosen.tool in ("clone", "shuffle"):
         layout.label(text="Ctrl-click sets the source")
     layout.prop(chosen, "path_width" if chosen.tool in PATH_TOOLS else "reach")
-    row = layout.row(align=True)
-    row.operator(
-        "texgan.brush", text="Esc ends the brush" if Brush.active else "Start brush", icon="BRUSH_DATA"
-    )
-    row.operator("texgan.clear_edits", text="", icon="TRASH")
-    row.operator("texgan.stand", text="", icon="HIDE_OFF")
 
 
 def layers(layout: Any, context: Any) -> None:

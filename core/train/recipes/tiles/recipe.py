@@ -33,7 +33,6 @@ _SIDES = {8: 64, 4: 96, 1: 128}  # of what is judged at each stride, in cells
 _PASSES = (((1, True), (8, False)), ((1, False), (4, False)), ((1, True), (4, False)))
 _SLOPE_SCALES = {8: (1, 2), 4: (1,), 1: (1, 2, 4)}  # how far each stride's picture is shrunk for them
 _SLOPE_WEIGHT, _POND_WEIGHT = 1.0, 3.0
-_LIT_EVERY = 4  # steps
 
 
 def _ninths(features: Tensor) -> Tensor:
@@ -73,20 +72,17 @@ class TileRecipe:
     def step(self, count: int, done: float) -> bool:
         stride = next((stride for until, stride in _STAGES if done < until and not self._grown), 1)
         passes = _PASSES[count % len(_PASSES)] if stride == 1 else ((stride, False),)
-        # Heights have critics of their own, which cost a fraction of a pass through ResNet.
-        lit = self._land.guided > 1 or count % _LIT_EVERY == 0
-        loss = torch.stack([self._loss(*one, lit) for one in passes]).sum()
+        loss = torch.stack([self._loss(*one) for one in passes]).sum()
         if not self._learner.learn(loss, count, done):
             return False
         for stride, _ in passes:
-            if lit:
-                self._judges[stride][1].learn()
+            self._judges[stride][1].learn()
             for (judged, _), critic in self._slope_critics.items():
                 if judged == stride:
                     critic.learn()
         return True
 
-    def _loss(self, stride: int, forced: bool, lit: bool) -> Tensor:
+    def _loss(self, stride: int, forced: bool) -> Tensor:
         """The fake and the real crop lie on the same guide, so they can be compared region by region."""
         (view, critic), guided = self._judges[stride], self._land.guided
         parts = [self._parts.random(critic.side * stride) for _ in range(self._batch if stride == 1 else 1)]
@@ -95,12 +91,10 @@ class TileRecipe:
         cells = Window(*offset, critic.side, critic.side).grown(1)
         picture, miss = self._generator.draw(parts, cells, stride, forced)
         truth, turn = torch.cat([part.real(cells, stride) for part in parts]), view.turn()
-        loss = 0.3 * miss
-        if lit:
-            fake, real = critic.see(view(picture, turn)), critic.see(view(truth, turn))
-            loss = loss + critic.loss(fake, real, 0, paired=True)
-            for ours, theirs in zip(fake.features[1:], real.features[1:], strict=True):
-                loss = loss + 0.5 * _ninths(ours - theirs).float().abs().mean()
+        fake, real = critic.see(view(picture, turn)), critic.see(view(truth, turn))
+        loss = 0.3 * miss + critic.loss(fake, real, 0, paired=True)
+        for ours, theirs in zip(fake.features[1:], real.features[1:], strict=True):
+            loss = loss + 0.5 * _ninths(ours - theirs).float().abs().mean()
         if "height" in self._land.maps:
             ours, theirs = (slopes(maps[:, -1:]) / view.steepness for maps in (picture, truth))
             loss = loss + 0.7 * patch_distance(ours, theirs)
