@@ -24,9 +24,8 @@ SIDES = (5120, 10240)
 
 def ponded(name: str, drain: bool) -> float:
     """The share of the map that would stand under water deeper than the mean step between pixels."""
-    heights = Terrain(load_model(name), (2048, 2048), SEED, drain=drain, maps=["height"]).maps()["height"][
-        ..., 0
-    ]
+    terrain = Terrain(load_model(name), (2048, 2048), SEED, drain=drain, maps=["height"])
+    heights = terrain.maps()["height"][..., 0]
     routes = route(Grid(heights.shape, heights.shape, (False, False), 0), heights, -np.inf, SEED)
     return float((routes.filled(heights) - heights > steepness(heights, 1).mean()).mean())
 

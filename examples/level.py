@@ -25,11 +25,11 @@ class View(NamedTuple):
 
 
 VIEWS = {
-    "air": View((0.5, 1.1), 2200, 0, -28, 30),
-    "300m": View((0.5, 0.8), 300, 0, -6, 26),
-    "2m": View((0.6, 0.66), 2, -25, -4, 22),
+    "air": View((0.5, 1.22), 2500, 0, -31, 32),
+    "300m": View((0.5, 0.84), 300, -2, -7, 20),
+    "2m": View((0.4895, 0.7064), 2, -14, -3, 19),
 }
-SUN = (math.radians(62), 0, math.radians(-75))  # from the west, late in the afternoon
+SUN = (math.radians(56), 0, math.radians(-62))  # from the south-west
 ZENITH, HORIZON = (0.16, 0.32, 0.7, 1), (0.62, 0.72, 0.86, 1)
 
 
@@ -71,8 +71,8 @@ def main() -> None:
     parser.add_argument("views", nargs="*", default=list(VIEWS))
     parser.add_argument("--model", default="alpine")
     parser.add_argument("--side", type=int, default=2048, help="of the maps and the mesh")
-    parser.add_argument("--width", type=int, default=1280, help="of the pictures")
-    parser.add_argument("--samples", type=int, default=12)
+    parser.add_argument("--width", type=int, default=1200, help="of the pictures")
+    parser.add_argument("--samples", type=int, default=5)
     parser.add_argument("--out", type=Path, default=ROOT / "out" / "level")
     own = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     options = parser.parse_args(own if bpy.app.binary_path else None)
@@ -85,7 +85,8 @@ def main() -> None:
     land = generate(options.model, options.side)
     light(scene)
     scene.render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", options.samples, 1
-    scene.cycles.use_denoising = False  # it smears the ground's texture
+    scene.cycles.use_denoising = bpy.app.version >= (4, 0)  # Debian's older build has no denoiser
+    scene.cycles.denoising_prefilter, scene.cycles.filter_width = "NONE", 1.2  # keep the ground's grain
     scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16
     scene.render.image_settings.file_format, scene.render.use_persistent_data = "JPEG", True
     scene.view_settings.view_transform = "Standard"

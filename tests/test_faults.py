@@ -158,6 +158,14 @@ def test_input_past_a_limit_is_refused_under_a_cap_on_memory_and_time(
     assert words in done.stderr
 
 
+@posix
+def test_the_widest_level_drains_under_a_cap_on_memory_and_time(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    words = ["terrain", "alpine", "--metres", "3e8", "--size", "64", "--backend", "numpy", "--out", tmp_path]
+    done = limited("RLIMIT_AS", 1 << 30, "core", *words)
+    assert done.returncode == 0, done.stderr
+
+
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     return tmp_path_factory.mktemp("fuzz")

@@ -14,7 +14,7 @@ from core import Layer, Stroke, Terrain, TerrainJob, TexganError, Window, bake, 
 from core.base.progress import ignore
 from core.cli.main import main
 from core.jobs.editing import Editing
-from core.terrain.grid import Grid
+from core.terrain.grid import Grid, resampled
 from core.terrain.water.routing import route
 
 from .making import difference, pixels
@@ -68,6 +68,15 @@ def test_all_rain_reaches_an_outlet_over_the_lowest_pass(seed, rows, wrap_y, wra
     edge = np.isin(row, (0, rows - 1)) & (not wrap_y) | np.isin(column, (0, 16)) & (not wrap_x)
     assert (heights.take(ends) == heights.min()).all() if wrap_y and wrap_x else edge.all()
     assert wrap_y or wrap_x or (routes.filled(heights) <= flooded(heights)).all()
+
+
+@given(st.floats(0.05, 3), st.integers(-50, 50))
+def test_an_even_slope_stays_even_at_any_sharpness(ratio, top):
+    def slope(cells):
+        return np.add(*cells.indices()).astype(np.float32)[None]
+
+    heights = resampled(slope, Window(top, 0, 40, 2), (ratio, 1))[0]
+    assert np.diff(heights, axis=0) == pytest.approx(ratio, rel=0.003)
 
 
 def test_size_says_only_how_sharp_the_land_is(valley):
@@ -229,6 +238,8 @@ def test_a_closely_followed_height_map_keeps_its_small_forms():
         ("alpine --metres 3", "out of this model's range"),
         ("alpine --metres 800 --sea 9000", "would cover all"),
         ("alpine --metres 800 --sea -9000", "far below"),
+        ("alpine --metres 4e9", "out of this model's range"),
+        ("alpine --triangles 1", "triangles = 1 is out of range"),
         ("night_sky --sea 3", "no heights"),
         ("night_sky --relief 3", "no heights"),
     ],

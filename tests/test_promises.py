@@ -97,6 +97,13 @@ def test_the_recipes_still_take_what_stored_checkpoints_hold(wall_set, tmp_path,
     assert all(np.allclose(array, 0.01, atol=1e-4) for array in restored.values())
 
 
+def test_a_version_2_terrain_file_gives_its_level(tmp_path):
+    """On average, since another processor's rounding may move a gully."""
+    assert main(["terrain", str(SAMPLES / "v2" / "level.json"), "--out", str(tmp_path)]) == 0
+    for name, most in (("level_Displacement.png", 16), ("level_Splat.png", 2), ("level_Color.png", 1)):
+        assert np.abs(pixels(tmp_path / name) - pixels(SAMPLES / "v2" / name)).mean() < most
+
+
 def checkpointed_job(wall_set, folder, method):
     if method == "stages":
         return TrainJob((wall_set,), folder / "m.safetensors", exemplar_size=128)

@@ -10,9 +10,12 @@ _LOBES = 4  # fewer would soften grain in visible bands, where samples fall betw
 
 
 class Stretch:
-    """A Lanczos filter for `count` pixels from `start` on one axis, `ratio` source pixels apart."""
+    """A Lanczos filter for `count` pixels from `start` on one axis, `ratio` source pixels apart.
 
-    def __init__(self, start: int, count: int, ratio: float) -> None:
+    It ripples an even slope by some per cent, which shows in enlarged land. `even_slopes` prevents that.
+    """
+
+    def __init__(self, start: int, count: int, ratio: float, even_slopes: bool = False) -> None:
         self._unchanged = ratio == 1
         if self._unchanged:
             self.source_start, self.source_count = start, count
@@ -23,6 +26,9 @@ class Stretch:
         taps = np.floor(centres).astype(np.int64)[:, None] + np.arange(1 - reach, reach + 1)
         distance = (taps - centres[:, None]) / scale
         weights = np.sinc(distance) * np.sinc(distance / _LOBES) * (np.abs(distance) < _LOBES)
+        if even_slopes:  # by moving the weights' centre of mass onto the sample
+            tilt = distance * np.exp(-0.5 * distance**2)
+            weights -= tilt * ((weights * distance).sum(1) / (tilt * distance).sum(1))[:, None]
         self._weights = (weights / weights.sum(1, keepdims=True)).astype(np.float32)
         self.source_start = int(taps[0, 0])
         self.source_count = int(taps[-1, -1]) + 1 - self.source_start

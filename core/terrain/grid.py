@@ -22,8 +22,8 @@ Shape = tuple[int, int]
 def resampled(read: Callable[[Window], Array], window: Window, ratios: tuple[float, float]) -> Array:
     """[channels, height, width] of a raster that has `ratios` cells for each of `window`'s."""
     down, across = (
-        Stretch(window.top, window.height, ratios[0]),
-        Stretch(window.left, window.width, ratios[1]),
+        Stretch(window.top, window.height, ratios[0], even_slopes=True),
+        Stretch(window.left, window.width, ratios[1], even_slopes=True),
     )
     source = Window(down.source_start, across.source_start, down.source_count, across.source_count)
     return down.rows(across.columns(read(source)))

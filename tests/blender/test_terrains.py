@@ -20,6 +20,7 @@ SAMPLES = ROOT / "tests" / "samples"
         ["a_level_ships_at_its_object_s_scale_and_through_blender_s_exporter"],
         ["a_sculpted_mesh_becomes_the_guide"],
         ["a_version_1_file_opens_whole", SAMPLES / "v1" / "scene.blend"],
+        ["a_version_2_level_opens_whole", SAMPLES / "v2" / "level.blend"],
     ],
     ids=lambda words: words[0],
 )

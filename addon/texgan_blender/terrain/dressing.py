@@ -45,6 +45,8 @@ _NEAR, _FAR = (25.0, 110.0), (2500.0, 7000.0)
 _WATER, _WATER_TINT, _BRIGHTEST_WATER = (0.007, 0.024, 0.027), 0.4, (0.08, 0.12, 0.12)
 _WATER_ROUGHNESS, _WATER_IOR = 0.07, 1.33
 _RIPPLE_METRES, _RIPPLE_HEIGHT = 1.2, 0.06
+# Water turns white between slopes of about 10 and 30 degrees, which are given as cosines.
+_FOAM, _RAPIDS, _FOAM_PATCHES = (0.5, 0.55, 0.56, 1), (0.985, 0.87), (0.35, 0.7)
 _RAGGED_SHORE, _SHORE = 0.4, (0.47, 0.53)  # in the water map's units, which has whole pixels for an edge
 
 
@@ -70,6 +72,9 @@ def new_group(name: str) -> Any:
     ripples = graph.node("Bump", _ramp(distance, _FAR[0], 0), _RIPPLE_HEIGHT, Height=wobble)[0]
     depths = overall.math("MINIMUM", _BRIGHTEST_WATER) * _WATER_TINT + _WATER
     stream = graph.node("BsdfPrincipled", depths, Roughness=_WATER_ROUGHNESS, IOR=_WATER_IOR, Normal=ripples)
+    level = graph.node("NewGeometry")[1].dot((0, 0, 1))  # of the mesh, since the normal map is the bed's
+    foam = _ramp(level, *_RAPIDS) * _ramp(wobble, *_FOAM_PATCHES)
+    stream = graph.node("MixShader", foam, stream[0], graph.node("BsdfDiffuse", _FOAM)[0])
     graph.output("Shader", graph.node("MixShader", wet, shader, stream[0])[0], "Shader")
     return graph.group
 
