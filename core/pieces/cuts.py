@@ -12,7 +12,7 @@ from ..base.grids import box_sums
 from .bank import FEATURES, HOLLOW
 from .grid import BOTTOM, LEFT, RIGHT, TOP
 
-BARRED = 1 << 18  # a cost that no way pays if there is another; the longest strip of it fits in 31 bits
+BARRED = 1 << 20  # more than any detour costs; a row of it across the widest lap still fits in 31 bits
 _LEAST_DIFFERENCE = 16  # so that among equal pixels the way is short, and keeps to the hollows
 _GRAIN = 40  # of 255: pieces whose heights differ by less have no joint that the other lacks
 _SLIVER, _LONE = 4, 6  # such a joint counts within a quarter of the lap, and six times a step in the features

@@ -125,3 +125,12 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
 
     window.send("key", "Escape", "ctrl+z")
     assert settled(0) == pytest.approx(before, abs=1e-4)
+
+
+def test_a_scan_is_made_while_the_window_lives_and_comes_onto_the_selection(window, wall_set):
+    window.ask("[setattr(bpy.context.scene.texgan, side, 256) for side in ('width', 'height')]")
+    window.click(*MATERIAL_PANEL)
+    assert window.ask(f"[*bpy.ops.texgan.scan(directory={str(wall_set)!r})]") == ["FINISHED"]
+    assert window.ask("'scan' in texgan.tasks.background.running")
+    window.wait_for("material().name == 'Wall'")
+    assert "level courses" in window.ask("texgan.tasks.background.news['scan']")

@@ -8,12 +8,11 @@ from ..learn.source import draw_source
 
 
 def _scan(layout: Any, context: Any) -> None:
-    if widgets.task_state(layout, context, "scan"):
-        return
     draw_source(layout, context.scene.texgan)
     layout.prop(context.scene.texgan_scan, "metres")
     widgets.main_button(layout, "texgan.scan", "IMAGE_DATA", would_update=False)
     layout.operator("texgan.remove_repeats", icon="MATERIAL")
+    widgets.task_state(layout, context, "scan")
 
 
 def _scan_options(layout: Any, context: Any) -> None:

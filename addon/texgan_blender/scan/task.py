@@ -13,7 +13,7 @@ from ..tasks import background, preferences
 from ..tasks.client import Event, Task
 from .decoding import decode
 
-_NOTES_SHOWN = 4  # the last ones say what was done to the picture
+_NOTES_SHOWN = 3  # the last ones say what was done to the picture; the first lists its files
 
 
 def scan(job_in: Callable[[Path], api.learn.ScanJob], placement: str = "KEEP") -> None:
@@ -28,11 +28,12 @@ def scan(job_in: Callable[[Path], api.learn.ScanJob], placement: str = "KEEP") -
             decode(Path(event["path"]), Path(event["to"]))
         elif event["event"] == "note":
             notes.append(event["text"])
+            print(f"TexGAN: {notes[-1]}")
 
     def finish(task: Task) -> None:
         if task.result is not None:
             gallery.release()
-            background.news["scan"] = " ".join(notes[-_NOTES_SHOWN:])
+            background.news["scan"] = " ".join(notes[1:][-_NOTES_SHOWN:])
             _use(job.out.stem, placement, selection == _selection())
 
     background.watch("scan", follow, finish)
