@@ -10,6 +10,7 @@ from statistics import median
 
 from core import BakeJob, ScanJob, bake, make_scan
 from core.base.allocator import keep_freed_memory
+from core.exemplar.sources import find_sources
 
 from .timing import in_turns, machine, ratio, seconds
 
@@ -46,7 +47,7 @@ def report_baking(sets: dict[str, Path], folder: Path, slow: bool) -> None:
     }
     theirs = None
     if slow and shutil.which("gmic"):
-        colour = next(next(iter(sets.values())).glob("*_Color.png"))
+        colour = find_sources([*sets.values()])[0].files["color"]
         command = f"syntexturize_matchpatch {SIDE},{SIDE} output".split()
         theirs = seconds(
             partial(
