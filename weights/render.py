@@ -34,7 +34,8 @@ def render(name: str, out: Path) -> None:
     thumbnail, picture = api.library.thumbnail_of(entry.path), IMAGES / f"{name}.jpg"
     if entry.info.tiles:
         guide = ROOT / "examples" / "guides" / f"{GUIDES[name]}.png" if name in GUIDES else None
-        land = batch.bake_terrain(api.TerrainJob(name, out, (2048, 2048), seed=7, name=name, guide=guide))
+        side = 1024 if entry.info.tiles.level else 2048  # real scale shows the same land at any size
+        land = batch.bake_terrain(api.TerrainJob(name, out, (side, side), seed=7, name=name, guide=guide))
         studio.render_terrain(land, picture, (1200, 750))
         studio.render_terrain(land, thumbnail, (192, 192))
         return
