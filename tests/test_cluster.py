@@ -16,6 +16,7 @@ from core.jobs import cluster as our_cluster
 
 from .blender.window import process, wait_until
 from .making import clouds, contents, pixels, python, save
+from .scanning import scanned
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -130,3 +131,11 @@ def test_two_processes_under_torchrun_learn_one_model(wall_set, tmp_path):
     assert (first == second).all()
     assert (first != earlier).any()
     assert load_model(tmp_path / "m.safetensors").info.steps == 3
+
+
+def test_a_cluster_bakes_a_scan_as_one_machine_does(cluster, tmp_path):
+    scanned(tmp_path, clouds(96))
+    job = BakeJob(str(tmp_path / "scan.safetensors"), tmp_path / "local", (200, 150), 3, chunk=100)
+    bake(job)
+    bake(replace(job, out=tmp_path / "spread"), scheduler=cluster.scheduler_address)
+    assert contents(tmp_path / "spread") == contents(tmp_path / "local")

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.deflate import deflated
 from .model import HEIGHT_LEVELS, ModelInfo, scan_shapes
 
 _HEIGHT, _COLOR = "scan.height", "scan.color"
@@ -42,8 +43,7 @@ def _packed(name: str, planes: Array) -> Array:
         steps[:, 1:] -= steps[:, :-1].copy()
         steps += np.uint16(128)
         steps = np.stack([steps.astype(np.uint8), (steps >> 8).astype(np.uint8)])
-    deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)  # grain has no strings to find
-    return np.frombuffer(deflater.compress(steps.tobytes()) + deflater.flush(), np.uint8)
+    return np.frombuffer(deflated(steps, whole=True), np.uint8)
 
 
 def _unpacked(name: str, packed: Array, shape: tuple[int, ...]) -> Array:

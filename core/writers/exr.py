@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..base.deflate import deflated
 from ..base.plane import Window
-from .deflate import deflated
 from .sheet import Read, Sheet
 from .tiled import SIDE, fill_in, reserve, tile_counts, tiles_of
 

@@ -7,9 +7,9 @@ from typing import BinaryIO
 import numpy as np
 
 from ..base.arrays import Array, Maps
+from ..base.deflate import codec, deflated
 from ..base.files import replacing
 from ..base.plane import Window
-from .deflate import codec, deflated
 from .sheet import Channel, Packing, Read, Sheet, strips
 
 _COLOUR_TYPE = {1: 0, 3: 2, 4: 6}

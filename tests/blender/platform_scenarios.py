@@ -21,7 +21,7 @@ def the_wheels_are_used(folder):
     assert "set_up_torch" not in dir(bpy.ops.texgan)
     assert "Set up torch" not in error_of(bpy.ops.texgan.learn)
     assert "onnxruntime" not in sys.modules
-    assert addon("core.writers.deflate").codec().__name__ == "isal.isal_zlib"
+    assert addon("core.base.deflate").codec().__name__ == "isal.isal_zlib"
     pictures = addon("core.pictures")
     for name in ("a.webp", "a.heic", "a.exr"):
         assert pictures.read_picture(Path(folder, name), colour=True).shape[:2] == (64, 64)

@@ -6,7 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
-from ..base.arrays import Array
+from .arrays import Array
 
 _SAMPLE = 8192  # bytes
 _WORTHWHILE = 5 / 6 * 8  # bits for each byte; above that, deflating costs more time than it is worth
