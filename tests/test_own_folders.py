@@ -26,6 +26,16 @@ def test_models_move_to_the_user_s_gallery_and_are_found_by_name(tmp_path, monke
     assert (own["b"], own["b_2"], (gallery / "b_2.png").read_text()) == ("other", "2", "thumbnail")
 
 
+def test_a_model_that_ships_later_does_not_take_the_name_of_a_user_s(tmp_path, monkeypatch):
+    monkeypatch.setattr(library, "user_folder", lambda: tmp_path / "data")
+    monkeypatch.setenv("TEXGAN_MODELS", str(tmp_path))
+    for name in ("snow", "rock"):
+        (tmp_path / f"{name}.safetensors").touch()
+    assert (list_models()["snow"].parent, list_models()["rock"].parent) == (tmp_path, library.SHIPPED)
+    library.move_models(tmp_path, library.user_gallery())
+    assert list_models()["snow"].parent == library.user_gallery()
+
+
 def test_the_newest_edition_of_a_shipped_model(tmp_path, monkeypatch):
     monkeypatch.setattr(library, "SHIPPED", tmp_path)
     for name in ("rock", "rock_2", "rock_10", "rock_slabs"):

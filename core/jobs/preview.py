@@ -22,9 +22,9 @@ def write_preview(job: BakeJob, path: Path) -> None:
     model = load_model(job.model)
     ground = [max(MIN_SIDE, side // job.detail) for side in job.size]  # in the pixels of detail 1
     width, height = (min(side, _SAMPLE) for side in ground)
-    sample = Texture(
-        model, (width, height), job.seed, maps=["color"], blend=job.blend, device="cpu"
-    ).maps()["color"]
+    sample = Texture(model, (width, height), job.seed, maps=["color"], blend=job.blend, device="cpu").maps()[
+        "color"
+    ]
     rows, columns = (
         np.linspace(0, side, min(side, _MOST), endpoint=False).astype(int) for side in ground[::-1]
     )

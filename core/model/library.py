@@ -19,6 +19,13 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # Inside the package in a wheel; beside it in a checkout and in the add-on.
 SHIPPED = _PACKAGE / "weights" if (_PACKAGE / "weights").is_dir() else _PACKAGE.parent / "weights"
 
+# The names that have always been ours. Users' models may have had any other first, and then they keep it.
+_RESERVED = re.compile(
+    "bark|bricks|canyon|chainmail|clay_roof_tiles|cobblestones|concrete|earth|fabric|floor_tiles|grass|"
+    "ground_mix|mossy_ground|mountains|night_sky|oil_painting|pattern_mix|pebbles|rock|round_tiles|rust|"
+    "sand|wood_floor|wood_planks"
+)
+
 
 def models_in(folder: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob(f"[!.]*{SUFFIX}"))}
@@ -39,9 +46,14 @@ def user_gallery() -> Path:
 
 def list_models() -> dict[str, Path]:
     """The models that can be asked for by name: the shipped, those in $TEXGAN_MODELS, and the user's own."""
-    found: dict[str, Path] = {}
-    for folder in (SHIPPED, Path(os.environ.get(GALLERY_VARIABLE) or SHIPPED), user_gallery()):
-        found |= {name: path for name, path in models_in(folder).items() if name not in found}
+    return shipped_and(user_gallery(), Path(os.environ.get(GALLERY_VARIABLE) or user_gallery()))
+
+
+def shipped_and(*folders: Path) -> dict[str, Path]:
+    """Of two models with one name, that of the later folder."""
+    found = models_in(SHIPPED)
+    for folder in folders:
+        found |= {name: path for name, path in models_in(folder).items() if not _RESERVED.fullmatch(name)}
     return found
 
 
@@ -110,7 +122,8 @@ def move_models(source: Path, gallery: Path) -> None:
     """Each is deleted only once its copy is whole, so a move that is cut short can be repeated."""
     for model in models_in(source).values():
         same = (other for other in models_in(gallery).values() if filecmp.cmp(model, other, shallow=False))
-        target = next(same, None) or free_path(gallery, model.stem)
+        renamed = (gallery / model.name).exists() or _RESERVED.fullmatch(model.stem)
+        target = next(same, None) or (free_path(gallery, model.stem) if renamed else gallery / model.name)
         for part in (thumbnail_of, checkpoint_of, Path):
             if part(model).exists():
                 with replacing(part(target)) as draft:

@@ -46,16 +46,12 @@ def earlier_models() -> Path:
 @cache
 def entries() -> dict[str, Entry]:
     found: dict[str, Entry] = {}
-    for folder in (
-        api.library.SHIPPED,
-        earlier_models(),  # if they could not be moved
-        user_models(),
-    ):
-        for name, path in api.library.models_in(folder).items():
-            try:
-                found.setdefault(name, Entry(path, api.read_info(path)))
-            except api.TexganError as error:
-                print(f"TexGAN: {error}", file=sys.stderr)
+    # Earlier models are still there only if they could not be moved.
+    for name, path in api.library.shipped_and(user_models(), earlier_models()).items():
+        try:
+            found[name] = Entry(path, api.read_info(path))
+        except api.TexganError as error:
+            print(f"TexGAN: {error}", file=sys.stderr)
     return found
 
 
