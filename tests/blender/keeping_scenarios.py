@@ -1,5 +1,6 @@
 """Runs inside Blender: generating loses nothing, and changes nothing that was not chosen."""
 
+import os
 import shutil
 
 import bpy
@@ -99,7 +100,14 @@ def guides_masks_and_maps_travel_with_the_file(folder):
     bpy.data.objects["Light"].texgan.guide = bpy.data.images.load(str(folder / "here" / "picked.png"))
     scene.texgan.model, scene.texgan.arrangement = "ground_mix", "mask"
     before = pixels(generate(mask=bpy.data.images.load(str(folder / "here" / "mask.png"))))
+    cache = addon("export.cache")
+    stale, theirs = cache._root() / ("0" * 16), cache._root() / "notes"
+    for one in (stale, theirs):
+        one.mkdir()
+    for one in cache._root().iterdir():
+        os.utime(one, (0, 0))
     bpy.ops.texgan.prepare_export()
+    assert (stale.exists(), theirs.exists()) == (False, True)
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "here" / "a.blend"))
     (folder / "here" / "a.blend").rename(folder / "a.blend")
     shutil.rmtree(folder / "here")
