@@ -11,13 +11,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
-sys.path[:0] = [str(HERE), str(ROOT), str(ROOT / "addon")]
-
-import scene  # noqa: E402
+ROOT = Path(__file__).resolve().parents[2]
+sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
 
 import texgan_blender  # noqa: E402
+from examples.cottage import scene  # noqa: E402
 
 
 def generate(

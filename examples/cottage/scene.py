@@ -7,7 +7,8 @@ from typing import Any
 import bpy
 import numpy as np
 from mathutils import Vector  # type: ignore[import-not-found, unused-ignore]
-from shapes import (
+
+from .shapes import (
     Triple,
     blades,
     boulder,
