@@ -60,6 +60,12 @@ def add_group_socket(group: Any, direction: str, kind: str, name: str) -> None:
         (group.inputs if direction == "INPUT" else group.outputs).new(kind, name)
 
 
+def make_room_for_pins(mesh: Any, uv_map: str) -> None:
+    """Left to itself, Blender 4.5 allocates a pin for each face, and then writes one for each corner."""
+    if (3, 5) <= bpy.app.version < (5, 0):
+        mesh.attributes.new(f".pn.{uv_map}", "BOOLEAN", "CORNER")
+
+
 def has_usd_hooks() -> bool:
     """Blender aborts if it has a hook to call and cannot import `pxr`, which the `bpy` module hides."""
     if hasattr(bpy.utils, "expose_bundled_modules"):

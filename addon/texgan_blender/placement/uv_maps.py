@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from .. import compat
 from ..data import modes
 from ..data.meshes import corners_of, read
 from ..engine import api
@@ -56,6 +57,7 @@ def write(mesh: Any, uv: Any) -> None:
             layers.remove(layers[name])
             layers.new(name=name, do_init=False).data.foreach_set("uv", values.ravel())
             if pins.any():
+                compat.make_room_for_pins(mesh, name)
                 layers[name].data.foreach_set("pin_uv", pins)
         layers[rendered or NAME].active_render = True
     layers[NAME].data.foreach_set("uv", uv.astype(np.float32).ravel())
