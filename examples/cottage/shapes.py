@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from mathutils import noise  # type: ignore[import-not-found, unused-ignore]
 
-Triple = Sequence[float]
+Triple = Sequence[float] | np.ndarray
 
 dice = np.random.default_rng(4)
 

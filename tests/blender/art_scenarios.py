@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 
 import bpy
 import numpy as np
@@ -182,14 +183,21 @@ def sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown(_):
     icons = [np.reshape(gallery._icons()[f"seed {n}"].image_pixels_float[:], (128, 128, 4)) for n in range(6)]
     assert [likeness(icon, pixels(material)) > 0.95 for icon in icons] == [n == 4 for n in range(6)]
 
-    for plain, names in addon("engine").api.library.editions().items():
+
+def the_gallery_offers_the_newest_edition_and_old_names_stay(_):
+    chosen, gallery = bpy.context.scene.texgan, addon("models.gallery")
+    first = gallery.entries()["bark"].path
+    second = shutil.copy(first, first.with_stem("bark_2"))
+    try:
+        gallery.release()
         offered = {item[0]: item[1] for item in gallery.offered_items(False, "bricks")}
-        if names[1:] and names[-1] in offered:
-            assert offered.keys() & names == {names[-1]}
-            assert offered[names[-1]].lower().replace(" ", "_") == plain
-            chosen.model = names[0]
-            assert (chosen.model_name, chosen.offered) == (names[0], names[0])
-            chosen.offered = "bricks"
+        assert ("bark" in offered, offered["bark_2"]) == (False, "Bark")
+        chosen.offered = "bark_2"
+        material = generate()
+        assert (material.name, material.texgan.model) == ("Bark", "bark_2")
+        assert generate(model="bark").texgan.model == chosen.offered == "bark"
+    finally:
+        second.unlink()
 
 
 if __name__ == "__main__":

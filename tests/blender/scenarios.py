@@ -223,7 +223,7 @@ def it_works_with_translated_names_and_after_being_disabled(_):
     assert feeds(node(material, "output").inputs[0]) >= {"shader", "color", "normal", "roughness"}
     bpy.context.scene.texgan_terrain.width = bpy.context.scene.texgan_terrain.height = 64
     bpy.ops.texgan.generate_terrain()
-    assert "height" in feeds(node(bpy.context.object.active_material, "output").inputs[0])
+    assert feeds(node(bpy.context.object.active_material, "output").inputs[0]) >= {"color", "normal", "splat"}
 
 
 def every_control_has_a_tooltip_and_the_released_names_stay(_, pinned):

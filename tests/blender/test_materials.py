@@ -41,6 +41,7 @@ def test_nothing_is_lost(play, words):
         "blender_s_exporters_carry_the_look",
         "a_layer_settles_into_the_hollows_where_it_is_painted",
         "sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown",
+        "the_gallery_offers_the_newest_edition_and_old_names_stay",
     ],
 )
 def test_art_direction(play, name):

@@ -50,7 +50,10 @@ def _size(column: Any, chosen: Any) -> None:
     row.prop(chosen, "height", text="")
     row = column.row(align=True)
     row.enabled = info.detail > 1
-    row.prop(chosen, "sharpness", expand=True)
+    if len(info.details) > 2:  # as buttons they would not fit the sidebar
+        row.prop(chosen, "sharpness", text="")
+    else:
+        row.prop(chosen, "sharpness", expand=True)
     pixel = info.metres / (info.exemplar_size * settings.detail_of(chosen))
     width, height = chosen.width * pixel, chosen.height * pixel
     column.label(text=f"Covers about {width:.3g} x {height:.3g} m" if pixel else "Its real size is unknown")

@@ -205,7 +205,8 @@ def reload_icon(picture: Path) -> None:
 def release() -> None:
     """Forget everything; it is read again when it is next needed."""
     bpy.utils.previews.remove(_icons())
-    for cached in (entries, model_items, offered_items, sharpness_items, cluster_items, look_items, _icons):
+    items = (model_items, offered_items, sharpness_items, cluster_items, look_items)
+    for cached in (entries, _plain_names, _icons, *items):
         cached.cache_clear()
 
 
