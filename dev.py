@@ -59,6 +59,8 @@ def main() -> None:
             set_up(VENV / "blender", base, BLENDER)
         else:
             print("There is no python3.11, which Blender 4.5 needs, so its tests will be skipped.")
+        if not arguments:  # one process a core, each of one thread, is quicker than one of several
+            arguments, os.environ["OMP_NUM_THREADS"] = ["-n", "auto", "--dist", "loadfile"], "1"
         run(python, "-m", "pytest", *arguments)
 
 

@@ -20,7 +20,7 @@ from .terrain.dress.layers import Layer
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Adjustments",
     "BakeJob",

@@ -30,7 +30,7 @@ def test_a_model_that_ships_later_does_not_take_the_name_of_a_user_s(tmp_path, m
     monkeypatch.setattr(library, "user_folder", lambda: tmp_path / "data")
     monkeypatch.setenv("TEXGAN_MODELS", str(tmp_path))
     for name in ("snow", "rock"):
-        (tmp_path / f"{name}.safetensors").touch()
+        (tmp_path / f"{name}.safetensors").write_text(name)
     assert (list_models()["snow"].parent, list_models()["rock"].parent) == (tmp_path, library.SHIPPED)
     library.move_models(tmp_path, library.user_gallery())
     assert list_models()["snow"].parent == library.user_gallery()

@@ -1,1 +1,1 @@
-"""Running a network over the latent field, on NumPy or torch."""
+"""Running a network over the latent field, on NumPy, onnxruntime or torch."""
