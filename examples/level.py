@@ -27,7 +27,7 @@ class View(NamedTuple):
 VIEWS = {
     "air": View((0.5, 1.22), 2500, 0, -31, 32),
     "300m": View((0.5, 0.84), 300, -2, -7, 20),
-    "2m": View((0.4895, 0.7064), 2, -14, 2, 18),
+    "2m": View((0.4895, 0.7064), 2, -14, -3, 19),
 }
 SUN = (math.radians(56), 0, math.radians(-62))  # from the south-west
 ZENITH, HORIZON = (0.16, 0.32, 0.7, 1), (0.62, 0.72, 0.86, 1)

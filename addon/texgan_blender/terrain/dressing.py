@@ -36,9 +36,8 @@ _PATCHES = (2.5, 70.0)  # metres across the patches that each show another part 
 _SHARPNESS = 7.0  # of the contest between the layers' heights
 _CLOSE_SWELL = 0.3  # what is left of the large relief close by, where its pixels would show
 # Grass and sand have no large forms of their own, so noise gives the ground hummocks with drier tops.
-_TUSSOCKS = {"Scale": 1 / 4, "Detail": 4, "Roughness": 0.72}
-_TUSSOCK_TINT, _TUSSOCK_HEIGHT = (3.8, 2.4, 2.0), 0.8
-_DARKEST_TUSSOCK = 0.3
+_TUSSOCKS = {"Scale": 1 / 6, "Detail": 4, "Roughness": 0.72}
+_TUSSOCK_TINT, _TUSSOCK_HEIGHT = (2.4, 1.7, 1.3), 0.7
 _SIDES_BLEND = 0.2
 # Metres from the camera between which the life-size textures fade, and then the large ones.
 _NEAR, _FAR = (25.0, 110.0), (2500.0, 7000.0)
@@ -61,7 +60,7 @@ def new_group(name: str) -> Any:
     means, close, broad = zip(*(_layer(number, places) for number in range(len(weights))), strict=True)
     tussocks = (graph.node("TexNoise", place, **_TUSSOCKS)[0] - 0.5) * weights[0]
     tint = overall / total(mean * weight for mean, weight in zip(means, weights, strict=True))
-    tint = tint * (tussocks * _TUSSOCK_TINT + 1).math("MAXIMUM", _DARKEST_TUSSOCK)
+    tint = tint * (tussocks * _TUSSOCK_TINT + 1)
     swell = tussocks * _TUSSOCK_HEIGHT
 
     # Shaders of their own, since Cycles skips one that is not mixed in.
