@@ -10,6 +10,11 @@ import bpy
 PACKAGE = __name__.rpartition(".")[0]
 
 
+def operators() -> Any:
+    """Our own, which no stubs know."""
+    return bpy.ops.texgan  # type: ignore[attr-defined]
+
+
 def user_folder() -> Path:
     """For the private torch. It outlives updates of the add-on, and goes when it is uninstalled."""
     if PACKAGE.startswith("bl_ext."):
@@ -34,19 +39,19 @@ def use_nodes(owner: Any) -> None:
         owner.use_nodes = True
 
 
-def displace_without_bump(material: Any) -> None:
+def displace_without_bump(material: bpy.types.Material) -> None:
     """The normal map already shades the relief; bump on top of it would count it twice."""
     holder = material if bpy.app.version >= (4, 1) else getattr(material, "cycles", None)
     if holder:
         holder.displacement_method = "DISPLACEMENT"
 
 
-def allow_transparency(material: Any) -> None:
+def allow_transparency(material: bpy.types.Material) -> None:
     if bpy.app.version < (4, 2):
         material.blend_method = "HASHED"
 
 
-def draw_progress(layout: Any, done: float, text: str) -> None:
+def draw_progress(layout: bpy.types.UILayout, done: float, text: str) -> None:
     if bpy.app.version >= (4, 0):
         layout.progress(factor=done, text=text)
     else:
@@ -60,7 +65,7 @@ def add_group_socket(group: Any, direction: str, kind: str, name: str) -> None:
         (group.inputs if direction == "INPUT" else group.outputs).new(kind, name)
 
 
-def make_room_for_pins(mesh: Any, uv_map: str) -> None:
+def make_room_for_pins(mesh: bpy.types.Mesh, uv_map: str) -> None:
     """Left to itself, Blender 4.5 allocates a pin for each face, and then writes one for each corner."""
     if (3, 5) <= bpy.app.version < (5, 0):
         mesh.attributes.new(f".pn.{uv_map}", "BOOLEAN", "CORNER")

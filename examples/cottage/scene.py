@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Vector  # type: ignore[import-not-found, unused-ignore]
+from mathutils import Vector
 
 from .shapes import (
     Triple,

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import noise  # type: ignore[import-not-found, unused-ignore]
+from mathutils import noise
 
 Triple = Sequence[float] | np.ndarray
 
@@ -21,7 +21,7 @@ def mesh(name: str, points: Any, faces: Any) -> Any:
 
 
 def box(centre: Triple, size: Triple, turn: Triple = (0, 0, 0)) -> Any:
-    bpy.ops.mesh.primitive_cube_add(size=1, location=centre, rotation=turn, calc_uvs=False)
+    bpy.ops.mesh.primitive_cube_add(size=1, location=tuple(centre), rotation=tuple(turn), calc_uvs=False)
     bpy.context.object.scale = size
     return bpy.context.object
 
@@ -62,7 +62,7 @@ def subdivided(obj: Any, levels: int) -> Any:
 
 
 def boulder(centre: Triple, size: Triple, fineness: int) -> Any:
-    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=fineness, location=centre, calc_uvs=False)
+    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=fineness, location=tuple(centre), calc_uvs=False)
     obj = bpy.context.object
     ways, facets = np.array([vertex.co for vertex in obj.data.vertices]), dice.normal(size=(26, 3))
     facets *= dice.uniform(1.05, 1.4, (26, 1)) / np.linalg.norm(facets, axis=1, keepdims=True)

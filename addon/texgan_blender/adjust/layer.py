@@ -19,11 +19,11 @@ from ..tasks.client import Task
 _ATTRIBUTE, _MASK_SIDE = "TexGAN layer", 1024
 
 
-def can_have_layer(material: Any) -> bool:
+def can_have_layer(material: bpy.types.Material) -> bool:
     return bool(material) and material.texgan.placement != "BAKED"
 
 
-def _set_maps(material: Any, maps: dict[str, Any]) -> None:
+def _set_maps(material: bpy.types.Material, maps: dict[str, Any]) -> None:
     layer = material.texgan_layer
     old = record.images_in(layer.maps).values()
     record.store_images(layer.maps, maps)
@@ -39,11 +39,11 @@ class AddLayer(Baking):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select an object with a TexGAN material that is not baked")
         return can_have_layer(record.active_material(context)) and Baking.poll(context)
 
-    def start(self, context: Any, task: Task, preview: bool) -> None:
+    def start(self, context: bpy.types.Context, task: Task, preview: bool) -> None:
         chosen, obj = context.scene.texgan, context.object
         if obj.active_material.texgan.placement == "TILE":
             with modes.object_mode(context):
@@ -66,7 +66,7 @@ class AddLayer(Baking):
         )
         task.start_bake(preferences.torch_python(), self._job)
 
-    def apply(self, context: Any, files: dict[str, str]) -> list[str]:
+    def apply(self, context: bpy.types.Context, files: dict[str, str]) -> list[str]:
         material = bpy.data.materials.get((self._material, None))
         if not record.is_ours(material):
             raise api.TexganError(f"The material {self._material!r} is gone. Choose another, and try again.")
@@ -81,7 +81,7 @@ class _OnLayer(Operator):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("The active material has no layer")
         material = record.active_material(context)
         return bool(material and material.texgan_layer.maps)
@@ -92,7 +92,7 @@ class RemoveLayer(_OnLayer):
     bl_label = "Remove layer"
     bl_description = "Take the second material off"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         _set_maps(record.active_material(context), {})
 
 
@@ -103,7 +103,7 @@ class PaintLayer(_OnLayer):
         "Paint white where the layer may lie. A black mask or colour attribute is made if need be"
     )
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         obj, material = context.object, record.active_material(context)
         if obj.type != "MESH" or not obj.data.polygons:
             raise api.TexganError(f"{obj.name!r} has no faces to paint on. Convert it to a mesh.")
@@ -118,7 +118,7 @@ class PaintLayer(_OnLayer):
             modes.show_shading(context)
 
 
-def _choose_attribute(mesh: Any, layer: Any) -> None:
+def _choose_attribute(mesh: bpy.types.Mesh, layer: Any) -> None:
     name = layer.attribute or _ATTRIBUTE
     if name not in mesh.color_attributes:
         made = mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
@@ -127,7 +127,7 @@ def _choose_attribute(mesh: Any, layer: Any) -> None:
     layer.attribute, mesh.color_attributes.active_color = name, mesh.color_attributes[name]
 
 
-def _choose_mask(context: Any, obj: Any, layer: Any) -> None:
+def _choose_mask(context: bpy.types.Context, obj: bpy.types.Object, layer: Any) -> None:
     mesh = obj.data
     if layer.unwrap not in mesh.uv_layers:
         layer.unwrap, _ = uv_maps.unwrap_of(context, obj, np.ones(len(mesh.polygons), bool))

@@ -1,6 +1,6 @@
 """The panels for art direction, which appear under the material's once there is one."""
 
-from typing import Any
+import bpy
 
 from ..engine import api
 from ..interface.sidebar import Section
@@ -9,7 +9,7 @@ from ..models import gallery
 from . import layer, sliders
 
 
-def _adjust(layout: Any, context: Any) -> None:
+def _adjust(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     material = record.active_material(context)
     column = layout.column(align=True)
     for name in api.SLIDERS:
@@ -20,7 +20,7 @@ def _adjust(layout: Any, context: Any) -> None:
     layout.operator("texgan.reset_adjustments", icon="LOOP_BACK")
 
 
-def _layer(layout: Any, context: Any) -> None:
+def _layer(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     second, mesh = record.active_material(context).texgan_layer, context.object.data
     row = layout.row(align=True)
     row.prop(context.scene.texgan, "offered_layer", text="")

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import IntProperty
 
+from .. import compat
 from ..data import images
 from ..engine import api
 from ..interface import widgets
@@ -53,7 +54,7 @@ class CompareSeeds(Operator):
     def poll(cls, _: Any) -> bool:
         return "seeds" not in background.running
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         chosen = context.scene.texgan
         mask = settings.mask_of(chosen)
         job = settings.job_from(chosen, Path(), Path("mask.npy") if mask else None)
@@ -83,9 +84,9 @@ class PickSeed(Operator):
     def poll(cls, _: Any) -> bool:
         return "bake" not in background.running
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan.seed = self.seed
-        bpy.ops.texgan.generate("EXEC_DEFAULT" if bpy.app.background else "INVOKE_DEFAULT", True)
+        compat.operators().generate("EXEC_DEFAULT" if bpy.app.background else "INVOKE_DEFAULT", True)
 
 
 class HideSeeds(Operator):
@@ -99,7 +100,7 @@ class HideSeeds(Operator):
         shown.clear()
 
 
-def draw(layout: Any, context: Any) -> None:
+def draw(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
     if not of(chosen) and "seeds" not in background.running and "seeds" not in background.failures:
         return

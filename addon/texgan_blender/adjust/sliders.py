@@ -18,7 +18,7 @@ _INPUTS = {"depth": ("height.adapter", "Scale"), "normal_strength": ("normal.ada
 
 
 def _property(name: str) -> Any:
-    def moved(sliders: Any, context: Any) -> None:
+    def moved(sliders: Any, context: bpy.types.Context) -> None:
         material = sliders.id_data
         if not record.is_ours(material) or not material.node_tree:
             return
@@ -52,7 +52,7 @@ class Sliders(bpy.types.PropertyGroup):
     __annotations__ = {name: _property(name) for name in api.SLIDERS}
 
 
-def show(material: Any, adjust: api.Adjustments) -> None:
+def show(material: bpy.types.Material, adjust: api.Adjustments) -> None:
     for name in api.SLIDERS:
         if (value := getattr(adjust, name)) != getattr(record.adjustments_of(material), name):
             setattr(material.texgan_adjust, name, math.radians(value) if name == "rotation" else value)
@@ -65,10 +65,10 @@ class ResetSliders(Operator):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         return bool(record.active_material(context))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         show(record.active_material(context), api.Adjustments())
 
 

@@ -23,7 +23,7 @@ def load_map(path: Path, map_name: str, pack: bool) -> Any:
     return image
 
 
-def pack_in(image: Any, path: str = "") -> None:
+def pack_in(image: bpy.types.Image, path: str = "") -> None:
     """With any unsaved paint. `path` is where File > Unpack will write it. A missing file stays missing."""
     if not image.library and (image.is_dirty or (image.source == "FILE" and not image.packed_file)):
         with suppress(RuntimeError):
@@ -32,7 +32,7 @@ def pack_in(image: Any, path: str = "") -> None:
         image.filepath_raw = image.packed_files[0].filepath = path
 
 
-def file_name(image: Any) -> str:
+def file_name(image: bpy.types.Image) -> str:
     """As unique as the image's own name: "a.png.001" gives "a_001.png"."""
     suffix = Path(image.filepath).suffix or ".png"
     return (
@@ -75,7 +75,7 @@ def open_guide(path: Path) -> Any:
     return image
 
 
-def pixels_of(image: Any) -> Any:
+def pixels_of(image: bpy.types.Image) -> Any:
     """float32 [height, width, channels] as they are now, unsaved paint included, with the top row first."""
     width, height = image.size
     if not width or not height:
@@ -87,7 +87,7 @@ def pixels_of(image: Any) -> Any:
     return pixels.reshape(height, width, -1)[::-1]
 
 
-def picture_of(image: Any) -> Any:
+def picture_of(image: bpy.types.Image) -> Any:
     """`pixels_of`, with colour as sRGB."""
     picture = pixels_of(image)
     if image.is_float and not image.colorspace_settings.is_data:
@@ -95,14 +95,14 @@ def picture_of(image: Any) -> Any:
     return picture
 
 
-def map_of(image: Any, map_name: str) -> Any:
+def map_of(image: bpy.types.Image, map_name: str) -> Any:
     """As the engine holds that map."""
     return picture_of(image)[..., : api.depth_of(map_name)].copy()
 
 
-def spread_of(image: Any) -> tuple[float, float]:
+def spread_of(image: bpy.types.Image) -> tuple[float, float]:
     """The mean and the standard deviation of a grey image."""
-    if "texgan_spread" not in image:
+    if image.get("texgan_spread") is None:
         values = pixels_of(image)[::4, ::4, 0]
         image["texgan_spread"] = float(values.mean()), max(float(values.std()), 1e-3)
     return image["texgan_spread"][0], image["texgan_spread"][1]
@@ -115,5 +115,5 @@ def save_pixels(picture: Any, path: Path) -> Path:
     return path
 
 
-def save_for_engine(image: Any, path: Path) -> Path:
+def save_for_engine(image: bpy.types.Image, path: Path) -> Path:
     return save_pixels(picture_of(image), path)

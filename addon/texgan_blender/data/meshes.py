@@ -36,12 +36,12 @@ def read(items: Any, attribute: str, width: int = 1, dtype: Any = np.float32) ->
     return values.reshape(-1, width) if width > 1 else values
 
 
-def faces_with(obj: Any, material: Any) -> Any:
+def faces_with(obj: bpy.types.Object, material: bpy.types.Material) -> Any:
     """For each face, whether it shows `material`."""
     has = np.array([slot.material == material for slot in obj.material_slots] or [material is None])
     return has[read(obj.data.polygons, "material_index", dtype=np.int32).clip(0, len(has) - 1)]
 
 
-def corners_of(mesh: Any, faces: Any) -> Any:
+def corners_of(mesh: bpy.types.Mesh, faces: Any) -> Any:
     """A value for each face, repeated for each of its corners."""
     return faces.repeat(read(mesh.polygons, "loop_total", dtype=np.int32))

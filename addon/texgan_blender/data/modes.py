@@ -8,10 +8,10 @@ import bpy
 
 
 @contextmanager
-def object_mode(context: Any) -> Iterator[None]:
+def object_mode(context: bpy.types.Context) -> Iterator[None]:
     """In any other mode a mesh's arrays may be out of date, and what is written to them is lost."""
     active = context.view_layer.objects.active
-    mode = active.mode if active else "OBJECT"
+    mode: Any = active.mode if active else "OBJECT"
     if mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     context.view_layer.update()  # for the matrices of objects that a script has just moved
@@ -23,7 +23,7 @@ def object_mode(context: Any) -> Iterator[None]:
 
 
 @contextmanager
-def editing(context: Any, mesh: Any) -> Iterator[None]:
+def editing(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Iterator[None]:
     """From object mode: edit mode on a mesh that has no object, for operators that need it."""
     objects = context.view_layer.objects
     active, selected = objects.active, list(objects.selected)
@@ -44,7 +44,7 @@ def editing(context: Any, mesh: Any) -> Iterator[None]:
             obj.select_set(True)
 
 
-def show_shading(context: Any) -> None:
+def show_shading(context: bpy.types.Context) -> None:
     """Solid shading shows one image on the UVs, and none of what the nodes do."""
     for area in context.screen.areas if context.screen else ():
         if area.type == "VIEW_3D" and area.spaces.active.shading.type == "SOLID":

@@ -57,7 +57,7 @@ def take_back(node: Any, identifier: str) -> None:
     node[_given_key(identifier)] = socket_of(node.inputs, identifier).default_value
 
 
-def replace_image(tree: Any, node: Any, image: Any) -> None:
+def replace_image(tree: Any, node: Any, image: bpy.types.Image) -> None:
     old, node.image = node.image, image
     if old and old.get(_TAG):
         for other in tree.nodes:  # the user's own nodes that show our map follow it
@@ -69,7 +69,7 @@ def replace_image(tree: Any, node: Any, image: Any) -> None:
         image.name = bpy.path.basename(image.filepath) or image.name.partition(".")[0]
 
 
-def discard(image: Any) -> None:
+def discard(image: bpy.types.Image) -> None:
     if image.users == 0 and (not image.is_dirty or not image.filepath):  # paint on a baked map is the user's
         bpy.data.images.remove(image)
 

@@ -5,7 +5,6 @@ import shutil
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import bpy
 
@@ -20,15 +19,15 @@ def _root() -> Path:
     return (api.library.user_folder() / "cache").resolve()
 
 
-def _folder_of(image: Any) -> Path:
+def _folder_of(image: bpy.types.Image) -> Path:
     return Path(bpy.path.abspath(image.filepath)).resolve().parent
 
 
-def holds(image: Any) -> bool:
+def holds(image: bpy.types.Image) -> bool:
     return bool(image.get("texgan")) and _folder_of(image).parent == _root()
 
 
-def unpack(image: Any) -> None:
+def unpack(image: bpy.types.Image) -> None:
     if not image.packed_file or not image.get("texgan") or image.library:
         return
     if image.is_dirty:

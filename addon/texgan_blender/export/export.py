@@ -15,7 +15,7 @@ from ..terrain import record
 from . import handover
 
 
-def folder_of(context: Any) -> Path:
+def folder_of(context: bpy.types.Context) -> Path:
     """A file that was never saved has no place of its own, so the user's folder stands in."""
     typed = context.scene.texgan.folder or "//"
     if typed.startswith("//") and not bpy.data.is_saved:
@@ -23,7 +23,7 @@ def folder_of(context: Any) -> Path:
     return Path(bpy.path.abspath(typed)).expanduser()
 
 
-def _active_job(context: Any) -> api.Job:
+def _active_job(context: bpy.types.Context) -> api.Job:
     """With its guide or mask written into the folder, so that the record there is whole."""
     obj, chosen = context.object, context.scene.texgan
     job: api.Job
@@ -57,13 +57,13 @@ class Export(Operator):
     bl_description = "Bake the active material or terrain into the folder, at full size"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select an object that TexGAN has made a material or a terrain for")
         obj = context.object
         ours = record.is_terrain(obj) or bool(obj and materials.is_ours(obj.active_material))
         return ours and "export" not in background.running
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         material = None if record.is_terrain(context.object) else context.object.active_material
         if material and material.texgan.placement == "BAKED":
             self.tell("export", [_export_baked(context, material)])
@@ -82,7 +82,7 @@ def _finished(task: Any, folder: Path, more: str) -> None:
         background.news["export"] = f"The maps are in {folder}. {task.note} {more}".strip()
 
 
-def _export_baked(context: Any, material: Any) -> str:
+def _export_baked(context: bpy.types.Context, material: bpy.types.Material) -> str:
     """Its maps are no job of the engine's, so they are written as they are."""
     chosen, folder = context.scene.texgan, folder_of(context)
     handover.prepare()  # which puts the sliders into the images
@@ -101,10 +101,10 @@ class SaveTerrain(Operator):
     )
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         return record.is_terrain(context.object)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         job = _active_job(context)
         api.write_job(job.out / f"{job.name}.json", job)
         background.news["export"] = f"Saved {job.out / job.name}.json"

@@ -22,7 +22,7 @@ from ..material import nodes, record
 from . import cache
 
 
-def obstacles(material: Any) -> list[str]:
+def obstacles(material: bpy.types.Material) -> list[str]:
     """What no exporter can carry."""
     made = material.texgan
     found = {
@@ -47,7 +47,7 @@ def prepare() -> None:
     cache.prune()
 
 
-def _write_sliders(material: Any) -> None:
+def _write_sliders(material: bpy.types.Material) -> None:
     adjust, shown = record.adjustments_of(material), nodes.images_of(material)
     originals = {name: shown[name] for name in adjust.changed_maps if name in shown}
     if material.texgan.originals or not originals:
@@ -100,7 +100,7 @@ def _before_operator(*_: Any) -> None:
     _prepare_quietly()
 
 
-def _in_export_menu(menu: Any, context: Any) -> None:
+def _in_export_menu(menu: Any, context: bpy.types.Context) -> None:
     if not bpy.app.timers.is_registered(_prepare_quietly):  # nothing may be changed while Blender draws
         bpy.app.timers.register(_prepare_quietly)
     if any(map(obstacles, _worn())):

@@ -1,6 +1,6 @@
 """The panel that takes results out of Blender."""
 
-from typing import Any
+import bpy
 
 from ..data.tree import tagged
 from ..interface import widgets
@@ -11,7 +11,7 @@ from ..terrain import record
 from . import handover
 
 
-def _export(layout: Any, context: Any) -> None:
+def _export(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     layout.prop(context.scene.texgan, "folder", text="")
     layout.prop(context.scene.texgan, "preset")
     layout.prop(context.scene.texgan, "format")

@@ -53,14 +53,14 @@ def render_sheet(
     return scene
 
 
-def _add(scene: Any, name: str, data: Any, location: tuple[float, float, float]) -> Any:
+def _add(scene: bpy.types.Scene, name: str, data: Any, location: tuple[float, float, float]) -> Any:
     obj = bpy.data.objects.new(name, data)
     obj.location = location
     scene.collection.objects.link(obj)
     return obj
 
 
-def render_terrain(obj: Any, path: Path, size: tuple[int, int] = (960, 600)) -> None:
+def render_terrain(obj: bpy.types.Object, path: Path, size: tuple[int, int] = (960, 600)) -> None:
     """From the south, in the air. Real relief looks faint from so far away, so it is made steeper."""
     scene, shown = bpy.data.scenes.new("Terrain"), obj.copy()
     side, (low, high) = max(np.ptp([obj.data.vertices[i].co for i in (0, -1)], axis=0)), land.span_of(obj)
@@ -77,7 +77,7 @@ def render_terrain(obj: Any, path: Path, size: tuple[int, int] = (960, 600)) -> 
     bpy.data.batch_remove([*scene.objects, scene.world, scene])
 
 
-def _render(scene: Any, path: Path, width: int, height: int) -> None:
+def _render(scene: bpy.types.Scene, path: Path, width: int, height: int) -> None:
     scene.render.engine, scene.cycles.samples = "CYCLES", 16
     scene.cycles.use_denoising = False  # it smears fine texture, and some builds lack it
     scene.cycles.max_bounces, scene.cycles.filter_width = 2, 1.2
@@ -108,7 +108,7 @@ def _mesh(shape: Shape) -> Any:
     return meshes.grid("Sample", _GRID, _GRID, tiles if shape == "tiles" else sphere)
 
 
-def _light(scene: Any, tilt: float = math.radians(-45)) -> None:
+def _light(scene: bpy.types.Scene, tilt: float = math.radians(-45)) -> None:
     sun = bpy.data.lights.new("Sun", "SUN")
     sun.energy = 4.2
     _add(scene, "Sun", sun, (0, 0, 5)).rotation_euler = (math.radians(-35), tilt, 0)

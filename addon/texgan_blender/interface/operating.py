@@ -12,10 +12,10 @@ from ..tasks import background
 class Operator(bpy.types.Operator):
     """Subclasses write `run`. A `TexganError` from it is shown to the user, with no traceback."""
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: bpy.types.Context) -> set[Any]:
         try:
             self.run(context)
         except api.TexganError as error:

@@ -26,7 +26,7 @@ def panels(section: Section, order: int, spaces: tuple[str, ...] = BOTH_EDITORS)
 
 
 def _classes(section: Section, space: str, place: dict[str, Any]) -> Iterator[type]:
-    def poll(_: type, context: Any) -> bool:
+    def poll(_: type, context: bpy.types.Context) -> bool:
         shading = getattr(context.space_data, "tree_type", "ShaderNodeTree") == "ShaderNodeTree"
         return shading and section.shown(context)
 

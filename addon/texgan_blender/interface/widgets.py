@@ -3,12 +3,14 @@
 import textwrap
 from typing import Any
 
+import bpy
+
 from .. import compat
 from ..models import gallery
 from ..tasks import background
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: Any = "NONE") -> None:
     """Blender's labels do not wrap."""
     letters = int(context.region.width / (7 * context.preferences.system.ui_scale)) - 8
     column = layout.column(align=True)
@@ -17,7 +19,9 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1")
 
 
-def task_state(layout: Any, context: Any, kind: background.Kind, working: bool = True) -> bool:
+def task_state(
+    layout: bpy.types.UILayout, context: bpy.types.Context, kind: background.Kind, working: bool = True
+) -> bool:
     """Draw a task's progress and stop button, or its last error. True while it runs and is `working`."""
     task = background.running.get(kind) if working else None
     if task:
@@ -34,28 +38,28 @@ def task_state(layout: Any, context: Any, kind: background.Kind, working: bool =
     return task is not None
 
 
-def model_picker(layout: Any, chosen: Any) -> None:
+def model_picker(layout: bpy.types.UILayout, chosen: Any) -> None:
     column = layout.column(align=True)
     name = "offered" if hasattr(chosen, "offered") else "model"
     column.template_icon_view(chosen, name, show_labels=True, scale=7, scale_popup=5)
     column.prop(chosen, name, text="")
 
 
-def seed_row(layout: Any, chosen: Any, dice: str) -> Any:
+def seed_row(layout: bpy.types.UILayout, chosen: Any, dice: str) -> Any:
     row = layout.row(align=True)
     row.prop(chosen, "seed")
     row.operator(dice, text="", icon_value=gallery.dice_icon())
     return row
 
 
-def wrap_row(layout: Any, chosen: Any) -> None:
+def wrap_row(layout: bpy.types.UILayout, chosen: Any) -> None:
     row = layout.row(align=True)
     row.label(text="Seamless")
     row.prop(chosen, "wrap_x", toggle=True)
     row.prop(chosen, "wrap_y", toggle=True)
 
 
-def main_button(layout: Any, operator: str, icon: str, would_update: bool) -> None:
+def main_button(layout: bpy.types.UILayout, operator: str, icon: Any, would_update: bool) -> None:
     row = layout.row(align=True)
     row.scale_y = 1.6
     row.operator(operator, icon=icon)

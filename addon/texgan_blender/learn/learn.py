@@ -22,7 +22,7 @@ class Learn(Operator):
     def poll(cls, _: Any) -> bool:
         return "train" not in background.running
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         chosen, python = context.scene.texgan, preferences.torch_python()
         if python is None:
             raise api.TexganError(f"Learning needs torch. {preferences.how_to_get_torch()}")

@@ -1,6 +1,6 @@
 """The panel that makes new models."""
 
-from typing import Any
+import bpy
 
 from .. import compat
 from ..interface import widgets
@@ -10,7 +10,7 @@ from ..tasks import background, preferences
 from .source import draw_source
 
 
-def _learn(layout: Any, context: Any) -> None:
+def _learn(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
     if picture := background.previews.get("train"):
         layout.template_icon(gallery.icon_of(picture), scale=8)

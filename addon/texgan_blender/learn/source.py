@@ -25,7 +25,7 @@ def name_of(source: Path) -> str:
     return source.name if source.is_dir() else source.stem
 
 
-def draw_source(layout: Any, chosen: Any) -> None:
+def draw_source(layout: bpy.types.UILayout, chosen: Any) -> None:
     layout.row().prop(chosen, "source", expand=True)
     if chosen.source == "IMAGE":
         layout.template_ID(chosen, "source_image", open="image.open")

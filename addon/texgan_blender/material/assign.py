@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..data.meshes import faces_with, read
@@ -17,7 +18,7 @@ from . import materials, nodes, record
 class Spot:
     """The faces of one slot of an object, or else those that were selected in edit mode."""
 
-    obj: Any
+    obj: bpy.types.Object
     slot: int
     selection: Any = None
 
@@ -40,7 +41,7 @@ class Spot:
         return found.pop() if len(found) == 1 else None
 
 
-def _slot_numbers(obj: Any) -> Any:
+def _slot_numbers(obj: bpy.types.Object) -> Any:
     numbers = read(obj.data.polygons, "material_index", dtype=np.int32)
     return numbers.clip(0, max(0, len(obj.material_slots) - 1))
 
@@ -57,7 +58,7 @@ def placement_for(spot: Spot, asked: str, patterned: bool) -> str:
     return fitting.choose(spot.obj, spot.faces, patterned)
 
 
-def covers(spots: Sequence[Spot], material: Any) -> bool:
+def covers(spots: Sequence[Spot], material: bpy.types.Material) -> bool:
     """Whether changing `material` would change nothing outside the spots."""
     for obj in fitting.wearers(material):
         own = [
@@ -98,7 +99,7 @@ def give(
     return list(dict.fromkeys(said))
 
 
-def _put(spot: Spot, material: Any, company: Sequence[Spot]) -> list[str]:
+def _put(spot: Spot, material: bpy.types.Material, company: Sequence[Spot]) -> list[str]:
     obj, old, said = spot.obj, spot.material, []
     if spot.selection is not None:
         if old != material or (faces_with(obj, material) != spot.selection).any():
@@ -124,7 +125,7 @@ def _put(spot: Spot, material: Any, company: Sequence[Spot]) -> list[str]:
     return said
 
 
-def _put_on_faces(obj: Any, material: Any, selection: Any) -> None:
+def _put_on_faces(obj: bpy.types.Object, material: bpy.types.Material, selection: Any) -> None:
     mesh, numbers = obj.data, _slot_numbers(obj)
     if not mesh.materials and not selection.all():
         mesh.materials.append(None)  # for the other faces

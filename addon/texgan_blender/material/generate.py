@@ -42,7 +42,7 @@ class Generate(Baking):
             else cls.bl_description
         )
 
-    def start(self, context: Any, task: Task, preview: bool) -> None:
+    def start(self, context: bpy.types.Context, task: Task, preview: bool) -> None:
         chosen = context.scene.texgan
         self._info, self._targets = settings.entry_of(chosen).info, targets.Targets(context)
         self._preview: Preview | None = None
@@ -58,20 +58,20 @@ class Generate(Baking):
         self._job = job
         task.start_bake(preferences.torch_python(), replace(job, device=preferences.device()), preview)
 
-    def show_preview(self, context: Any, picture: Path) -> None:
+    def show_preview(self, context: bpy.types.Context, picture: Path) -> None:
         if context.mode == "OBJECT":
             with suppress(api.TexganError):  # `apply` will say what is wrong
                 spots = list(self._targets.spots())
                 self._preview = Preview(spots, picture, materials.life_size(context, self._job, self._info))
         _show_textures(context)
 
-    def hide_preview(self, context: Any) -> None:
+    def hide_preview(self, context: bpy.types.Context) -> None:
         preview, self._preview = self._preview, None
         if preview:
             with modes.object_mode(context) if context.mode != "OBJECT" else nullcontext():
                 preview.remove()
 
-    def apply(self, context: Any, files: dict[str, str]) -> list[str]:
+    def apply(self, context: bpy.types.Context, files: dict[str, str]) -> list[str]:
         job, info = self._job, self._info
         received = self._targets.hand_over(context, job, info, files)
         said = [*received, *self._targets.refused]
@@ -136,7 +136,13 @@ class Generate(Baking):
             materials.place(bpy.context, material, placement)
         return material
 
-    def _fill(self, context: Any, material: Any, maps: dict[str, Any], obj: Any) -> None:
+    def _fill(
+        self,
+        context: bpy.types.Context,
+        material: bpy.types.Material,
+        maps: dict[str, Any],
+        obj: bpy.types.Object,
+    ) -> None:
         job, made = self._job, material.texgan
         before, after = gallery.label_of(made.model), gallery.label_of(job.model)
         if material.name.partition(".")[0] == before != after:
@@ -150,7 +156,7 @@ class Generate(Baking):
             images.pack_in(made.mask)
 
 
-def _show_textures(context: Any) -> None:
+def _show_textures(context: bpy.types.Context) -> None:
     """Solid shading would hide the result behind a plain grey."""
     for area in context.screen.areas:
         if area.type == "VIEW_3D" and area.spaces.active.shading.color_type == "MATERIAL":
@@ -175,7 +181,7 @@ class RollSeed(Operator):
     bl_description = "Pick a random seed"
     bl_options = {"UNDO"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan.seed = secrets.randbelow(1_000_000)
 
 
@@ -187,7 +193,7 @@ class SetSize(Operator):
 
     side: bpy.props.IntProperty(name="Side", default=1024, min=api.MIN_SIDE, max=settings.MAX_SIDE)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan.width = context.scene.texgan.height = self.side
 
 
@@ -198,10 +204,10 @@ class Recall(Operator):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         return bool(record.active_material(context))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         material = context.object.active_material
         settings.show_job(context.scene.texgan, materials.job_of(material))
         context.scene.texgan.mask = material.texgan.mask or context.scene.texgan.mask
@@ -213,7 +219,7 @@ class NewMask(Operator):
     bl_description = "Make a black mask. Paint it red, green and blue in the image editor"
     bl_options = {"UNDO"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan.mask = bpy.data.images.new("TexGAN mask", 512, 512)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from .. import compat
 from ..engine import api
 
 
@@ -28,7 +29,7 @@ def put_on_selection(model: str, placement: str = "KEEP") -> None:
     """Choose a model of the gallery and generate with it. It may be called from a timer."""
     bpy.context.scene.texgan.model = model
     if bpy.app.background:
-        bpy.ops.texgan.generate(placement=placement)
+        compat.operators().generate(placement=placement)
         return
     with bpy.context.temp_override(window=bpy.context.window or bpy.context.window_manager.windows[0]):
-        bpy.ops.texgan.generate("INVOKE_DEFAULT", placement=placement)
+        compat.operators().generate("INVOKE_DEFAULT", placement=placement)

@@ -47,7 +47,7 @@ def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = setti
     }
 
 
-def life_size(context: Any, job: api.BakeJob, info: api.ModelInfo) -> tuple[float, float]:
+def life_size(context: bpy.types.Context, job: api.BakeJob, info: api.ModelInfo) -> tuple[float, float]:
     """Of one tile, in the scene's units."""
     units = context.scene.unit_settings
     pixel = (info.metres or _UNKNOWN_METRES) / (info.exemplar_size * job.detail)
@@ -56,7 +56,11 @@ def life_size(context: Any, job: api.BakeJob, info: api.ModelInfo) -> tuple[floa
 
 
 def fill(
-    material: Any, job: api.BakeJob, info: api.ModelInfo, maps: Mapping[str, Any], extent: float
+    material: bpy.types.Material,
+    job: api.BakeJob,
+    info: api.ModelInfo,
+    maps: Mapping[str, Any],
+    extent: float,
 ) -> None:
     """`extent` is the width that one tile covers, and `maps` are without adjustments."""
     made = material.texgan
@@ -75,7 +79,7 @@ def fill(
     fitting.follow(material)
 
 
-def _measure(material: Any, job: api.BakeJob, info: api.ModelInfo, extent: float) -> None:
+def _measure(material: bpy.types.Material, job: api.BakeJob, info: api.ModelInfo, extent: float) -> None:
     pixel = extent / job.size[0]
     material.texgan.tile, material.texgan.relief = (
         (extent, pixel * job.size[1]),
@@ -83,27 +87,27 @@ def _measure(material: Any, job: api.BakeJob, info: api.ModelInfo, extent: float
     )
 
 
-def _restore(material: Any) -> None:
+def _restore(material: bpy.types.Material) -> None:
     """Undo what `export/handover.py` has written into the images."""
     if originals := record.images_in(material.texgan.originals):
         material.texgan.originals.clear()
         nodes.wire(material, nodes.images_of(material) | originals)
 
 
-def follow_sliders(material: Any) -> None:
+def follow_sliders(material: bpy.types.Material) -> None:
     nodes.read_version_1(material)
     _restore(material)
     nodes.update(material)
     fitting.follow(material)
 
 
-def rewire(material: Any) -> None:
+def rewire(material: bpy.types.Material) -> None:
     """After a change to its record."""
     _restore(material)
     nodes.wire(material, nodes.images_of(material))
 
 
-def place(context: Any, material: Any, placement: str) -> None:
+def place(context: bpy.types.Context, material: bpy.types.Material, placement: str) -> None:
     """The material's side of a change of placement."""
     made, tree = material.texgan, material.node_tree
     if made.placement == "TILE":
@@ -122,14 +126,14 @@ def place(context: Any, material: Any, placement: str) -> None:
     rewire(material)
 
 
-def copy(material: Any) -> Any:
+def copy(material: bpy.types.Material) -> Any:
     twin = material.copy()
     twin.use_fake_user = False
     twin.asset_clear()
     return twin
 
 
-def keep(material: Any) -> str:
+def keep(material: bpy.types.Material) -> str:
     """Blender does not save a material that nothing uses. Returns what the user is told."""
     if material.users > material.use_fake_user or material.library:
         return ""
@@ -143,11 +147,11 @@ def placements_in_words(some: Iterable[Any]) -> str:
     return f"Placement: {', '.join(words)}." if words else ""
 
 
-def info_of(material: Any) -> api.ModelInfo | None:
+def info_of(material: bpy.types.Material) -> api.ModelInfo | None:
     entry = gallery.entries().get(material.texgan.model)
     return entry.info if entry else None
 
 
-def job_of(material: Any) -> api.BakeJob:
+def job_of(material: bpy.types.Material) -> api.BakeJob:
     job = settings.stored_job(api.BakeJob, material.name, material.texgan, record.VERSION)
     return replace(job, adjust=record.adjustments_of(material))

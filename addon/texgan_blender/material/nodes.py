@@ -27,7 +27,7 @@ _GLTF_GROUP = "glTF Material Output (TexGAN)"
 _STAGES = "texgan_stages"
 
 
-def surface_of(material: Any) -> tuple[Any, Any, Any]:
+def surface_of(material: bpy.types.Material) -> tuple[Any, Any, Any]:
     """Its tree, its shader and its output."""
     compat.use_nodes(material)
     tree = material.node_tree
@@ -38,12 +38,12 @@ def surface_of(material: Any) -> tuple[Any, Any, Any]:
     return tree, shader, output
 
 
-def images_of(material: Any) -> dict[str, Any]:
+def images_of(material: bpy.types.Material) -> dict[str, Any]:
     found = {name: material.node_tree and tagged(material.node_tree, name) for name in _ORDER}
     return {name: node.image for name, node in found.items() if node and node.image}
 
 
-def wire(material: Any, images: Mapping[str, Any]) -> None:
+def wire(material: bpy.types.Material, images: Mapping[str, Any]) -> None:
     """Give `material` these images by map name, laid as its record says."""
     tree, shader, output = surface_of(material)
     stages.take_out(tree)
@@ -69,7 +69,7 @@ def wire(material: Any, images: Mapping[str, Any]) -> None:
     tree.nodes.active = tagged(tree, "color") or shader  # the image that solid shading shows
 
 
-def update(material: Any) -> None:
+def update(material: bpy.types.Material) -> None:
     """Follow the sliders. Nodes are added or removed only when one leaves its default, or comes back."""
     made, layer, tree = material.texgan, material.texgan_layer, material.node_tree
     adjust = record.adjustments_of(material)
@@ -119,7 +119,7 @@ def update(material: Any) -> None:
         give(displacement, "Scale", made.relief * adjust.scale * adjust.depth)
 
 
-def read_version_1(material: Any) -> None:
+def read_version_1(material: bpy.types.Material) -> None:
     """Its record lacks what only its nodes held."""
     made, tree = material.texgan, material.node_tree
     if made.version != 1:
@@ -133,7 +133,7 @@ def read_version_1(material: Any) -> None:
     made.version = record.VERSION
 
 
-def _mapping(material: Any) -> Any:
+def _mapping(material: bpy.types.Material) -> Any:
     tree, made = material.node_tree, material.texgan
     mapping, _ = find_or_add(tree, "mapping", "ShaderNodeMapping", (-1060, 0))
     kind = "ShaderNodeTexCoord" if made.placement == "TILE" else "ShaderNodeUVMap"
@@ -151,7 +151,7 @@ def _mapping(material: Any) -> Any:
     return mapping
 
 
-def _in_the_world(material: Any) -> None:
+def _in_the_world(material: bpy.types.Material) -> None:
     """Make relief independent of the object's scale."""
     tree, made = material.node_tree, material.texgan
     if displacement := tagged(tree, "height.adapter"):

@@ -23,7 +23,7 @@ _LOOK_LABELS = {
 }
 
 
-def _main(layout: Any, context: Any) -> None:
+def _main(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
     widgets.model_picker(layout, chosen)
     _size(layout.column(align=True), chosen)
@@ -40,7 +40,7 @@ def _main(layout: Any, context: Any) -> None:
         _placed(layout.column(align=True), context, material)
 
 
-def _size(column: Any, chosen: Any) -> None:
+def _size(column: bpy.types.UILayout, chosen: Any) -> None:
     info, row = settings.entry_of(chosen).info, column.row(align=True)
     for side in _SIDES:
         pressed = chosen.width == chosen.height == side
@@ -59,7 +59,7 @@ def _size(column: Any, chosen: Any) -> None:
     column.label(text=f"Covers about {width:.3g} x {height:.3g} m" if pixel else "Its real size is unknown")
 
 
-def _placed(column: Any, context: Any, material: Any) -> None:
+def _placed(column: bpy.types.UILayout, context: bpy.types.Context, material: bpy.types.Material) -> None:
     made, row = material.texgan, column.row()
     row.label(text=f"{gallery.label_of(made.model)}, seed {made.seed}", icon="MATERIAL")
     row.operator("texgan.recall", text="", icon="EYEDROPPER")
@@ -83,7 +83,7 @@ class PlacementMenu(bpy.types.Menu):
             self.layout.operator("texgan.refit", text=label).placement = key
 
 
-def _looks(layout: Any, context: Any) -> None:
+def _looks(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
     layout.use_property_split, layout.use_property_decorate = True, False
     layout.prop(chosen, "arrangement")
@@ -98,7 +98,7 @@ def _looks(layout: Any, context: Any) -> None:
         layout.prop(chosen, "pattern")
 
 
-def _maps(layout: Any, context: Any) -> None:
+def _maps(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     info = settings.entry_of(context.scene.texgan).info
     column = layout.column(align=True)
     for name in info.maps:

@@ -1,7 +1,7 @@
 """What a material of ours stores: how it was made, and how it is laid."""
 
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 import bpy
 import numpy as np
@@ -54,17 +54,17 @@ class MaterialRecord(bpy.types.PropertyGroup):
     originals: CollectionProperty(type=Map, description="While the images hold the adjustments")
 
 
-def is_ours(material: Any) -> bool:
+def is_ours(material: bpy.types.Material | None) -> TypeGuard[bpy.types.Material]:
     return bool(material and material.texgan.version and not material.library)
 
 
-def active_material(context: Any) -> Any:
+def active_material(context: bpy.types.Context) -> Any:
     """Or None, if it is not ours."""
-    material = context.object and context.object.active_material
+    material = context.object.active_material if context.object else None
     return material if is_ours(material) else None
 
 
-def adjustments_of(material: Any) -> api.Adjustments:
+def adjustments_of(material: bpy.types.Material) -> api.Adjustments:
     """Rounded, since Blender's floats would fill a record with digits like 1.2000000476."""
     values = {}
     for name, slider in api.SLIDERS.items():
@@ -74,7 +74,7 @@ def adjustments_of(material: Any) -> api.Adjustments:
     return api.from_record(api.Adjustments, values)
 
 
-def world_to_tile(material: Any) -> Any:
+def world_to_tile(material: bpy.types.Material) -> Any:
     """The 2 x 2 matrix from lengths on the surface to tiles."""
     sliders = material.texgan_adjust
     cos, sin = math.cos(sliders.rotation), math.sin(sliders.rotation)

@@ -68,7 +68,9 @@ def _set_layer_model(settings: Any, number: int) -> None:
 
 def _look(name: str, description: str) -> Any:
     return EnumProperty(
-        name=name, description=description, items=lambda self, _: gallery.look_items(entry_of(self).name)
+        name=name,
+        description=description,
+        items=lambda self, _: gallery.look_items(entry_of(self).name),  # type: ignore[arg-type, return-value]
     )
 
 

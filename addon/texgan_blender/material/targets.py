@@ -14,7 +14,7 @@ from .assign import Spot
 _SURFACES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
-def refusal(obj: Any) -> str:
+def refusal(obj: bpy.types.Object) -> str:
     """Why an object that shows a surface cannot be given a material, or ""."""
     if obj.instance_type == "COLLECTION" and obj.instance_collection:
         return f"{obj.name!r} is a collection instance. Select the objects in its collection instead."
@@ -25,7 +25,7 @@ def refusal(obj: Any) -> str:
     return f"{obj.name!r} is a terrain, which keeps its own material." if obj.texgan.version else ""
 
 
-def selected_surfaces(context: Any) -> list[Any]:
+def selected_surfaces(context: bpy.types.Context) -> list[Any]:
     """The active one first."""
     objects = context.view_layer.objects
     chosen = context.objects_in_mode if context.mode == "EDIT_MESH" else objects.selected
@@ -34,7 +34,7 @@ def selected_surfaces(context: Any) -> list[Any]:
 
 
 class Targets:
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: bpy.types.Context) -> None:
         selected = list(context.view_layer.objects.selected)
         self._received = [obj.name for obj in selected if any(r.wants(obj) for r in hooks.receivers)]
         self.refused = [refusal(obj) for obj in selected if refusal(obj) and obj.name not in self._received]
@@ -60,7 +60,7 @@ class Targets:
                     raise api.TexganError(f"The faces of {name!r} have changed meanwhile. Generate again.")
                 yield Spot(obj, min(slot, max(0, len(obj.material_slots) - 1)), faces)
 
-    def hand_over(self, context: Any, *bake: Any) -> list[str]:
+    def hand_over(self, context: bpy.types.Context, *bake: Any) -> list[str]:
         """Give the bake to the receivers. Returns what they say."""
         return [
             receiver.take(context, obj, *bake)
@@ -70,7 +70,7 @@ class Targets:
         ]
 
 
-def add_plane(context: Any, name: str, size: tuple[float, float]) -> Any:
+def add_plane(context: bpy.types.Context, name: str, size: tuple[float, float]) -> Any:
     """One tile, so that a material that would be on no object is seen and kept."""
     corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
     mesh = bpy.data.meshes.new(name)

@@ -112,7 +112,7 @@ def picker(terrain: bool = False, of: str = "model") -> Any:
     return bpy.props.EnumProperty(
         name="Model",
         description="The model to generate with",
-        items=lambda self, _: offered_items(terrain, getattr(self, of)),
+        items=lambda self, _: offered_items(terrain, getattr(self, of)),  # type: ignore[arg-type, return-value]
         get=lambda self: number_of(getattr(self, of)),
         set=lambda self, number: setattr(self, of, name_of(number)),
     )

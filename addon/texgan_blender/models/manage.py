@@ -14,13 +14,13 @@ from ..terrain import record
 from . import gallery
 
 
-def _choose(context: Any, model: Path) -> None:
+def _choose(context: bpy.types.Context, model: Path) -> None:
     gallery.release()
     scene = context.scene
     (scene.texgan_terrain if gallery.entries()[model.stem].info.tiles else scene.texgan).model = model.stem
 
 
-def own_model(context: Any) -> gallery.Entry | None:
+def own_model(context: bpy.types.Context) -> gallery.Entry | None:
     """The user's own one of the two that are chosen, the material's first."""
     chosen = settings.entry_of(context.scene.texgan), record.entry_of(context.scene.texgan_terrain)
     return next((entry for entry in chosen if not entry.shipped), None)
@@ -34,11 +34,11 @@ class ImportModel(Operator):
     filepath: StringProperty(subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.safetensors", options={"HIDDEN"})
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         _choose(
             context, api.library.import_model(Path(bpy.path.abspath(self.filepath)), gallery.user_models())
         )
@@ -46,12 +46,12 @@ class ImportModel(Operator):
 
 class _OnOwnModel(Operator):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Only your own models can be changed, and not while one is being learnt")
         return own_model(context) is not None and "train" not in background.running
 
     @staticmethod
-    def path(context: Any) -> Path:
+    def path(context: bpy.types.Context) -> Path:
         entry = own_model(context)
         assert entry is not None
         return entry.path
@@ -64,11 +64,11 @@ class RenameModel(_OnOwnModel):
 
     name: StringProperty(name="Name", description="The model's new name")
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         self.name = self.path(context).stem
         return set(context.window_manager.invoke_props_dialog(self))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         _choose(context, api.library.rename_model(self.path(context), self.name))
 
 
@@ -77,10 +77,10 @@ class RemoveModel(_OnOwnModel):
     bl_label = "Delete model for good"
     bl_description = "Delete the chosen model from your gallery. Materials made with it keep their images"
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
         return set(context.window_manager.invoke_confirm(self, event))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         api.library.remove_model(self.path(context))
         gallery.release()
 

@@ -1,12 +1,12 @@
 """The panel for the user's own models."""
 
-from typing import Any
+import bpy
 
 from ..interface.sidebar import Section, panels
 from . import gallery, manage
 
 
-def _gallery(layout: Any, context: Any) -> None:
+def _gallery(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     if entry := manage.own_model(context):
         layout.label(text=gallery.label_of(entry.name))
     row = layout.row(align=True)

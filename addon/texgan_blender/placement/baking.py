@@ -27,7 +27,7 @@ _MARGIN = 1 / 64  # of the side, which keeps islands apart down to a mipmap of 6
 _PASSES = (("color",), ("normal",), ("roughness", "ao", "height"), ("metalness", "opacity"))
 
 
-def bake(context: Any, obj: Any, side: int) -> list[str]:
+def bake(context: bpy.types.Context, obj: bpy.types.Object, side: int) -> list[str]:
     """In object mode. Faces with other materials keep them. Returns what the user is told."""
     sources = _sources(obj)
     chosen = np.any([faces_with(obj, material) for material in sources], 0)
@@ -69,12 +69,12 @@ def bake(context: Any, obj: Any, side: int) -> list[str]:
     return [f"{obj.name!r} is baked at {side} pixels.", *said, *map(materials.keep, sources)]
 
 
-def _sources(obj: Any) -> list[Any]:
+def _sources(obj: bpy.types.Object) -> list[Any]:
     found = dict.fromkeys(slot.material for slot in obj.material_slots)
     return [material for material in found if record.is_ours(material) and faces_with(obj, material).any()]
 
 
-def _ends(material: Any) -> dict[str, Any]:
+def _ends(material: bpy.types.Material) -> dict[str, Any]:
     """The inputs that its maps end in. So the bake has the sliders, the layer and the user's own nodes."""
     tree, shader, _ = nodes.surface_of(material)
     ends = {name: socket_of(shader.inputs, key) for name, key in nodes.SHADER_INPUTS.items()}
@@ -89,7 +89,7 @@ def _ends(material: Any) -> dict[str, Any]:
     }
 
 
-def _relief(material: Any) -> float:
+def _relief(material: bpy.types.Material) -> float:
     displacement = tagged(material.node_tree, "height.adapter")
     return abs(socket_of(displacement.inputs, "Scale").default_value) if displacement else 0.0
 
@@ -105,7 +105,7 @@ def _side_for(area: float, sources: list[Any]) -> int:
 
 
 @contextmanager
-def _stage(context: Any, obj: Any, unwrap: str) -> Iterator[Any]:
+def _stage(context: bpy.types.Context, obj: bpy.types.Object, unwrap: str) -> Iterator[Any]:
     """The object alone in a scene, with its modifiers and its scale applied: engines expect tangents so."""
     obj.update_tag()
     mesh = bpy.data.meshes.new_from_object(
@@ -133,7 +133,7 @@ def _stage(context: Any, obj: Any, unwrap: str) -> Iterator[Any]:
 
 
 def _render(
-    context: Any, stand_in: Any, sources: list[Any], names: list[str], side: int, relief: float
+    context: bpy.types.Context, stand_in: Any, sources: list[Any], names: list[str], side: int, relief: float
 ) -> Any:
     """[side, side, 3]: the colour, the normal in tangent space, or up to three other maps."""
     target = bpy.data.images.new("TexGAN bake", side, side, alpha=True, float_buffer=True, is_data=True)
@@ -172,7 +172,7 @@ def _render(
     return pixels[..., :3]
 
 
-def _probe(material: Any, names: list[str], relief: float) -> Any:
+def _probe(material: bpy.types.Material, names: list[str], relief: float) -> Any:
     """A copy of the material that emits those maps, or else shades with its normal alone."""
     probe = material.copy()
     ends, (tree, _, output) = _ends(probe), nodes.surface_of(probe)
@@ -203,7 +203,9 @@ def _probe(material: Any, names: list[str], relief: float) -> Any:
     return probe
 
 
-def _material(obj: Any, sources: list[Any], maps: dict[str, Any], unwrap: str, relief: float) -> Any:
+def _material(
+    obj: bpy.types.Object, sources: list[Any], maps: dict[str, Any], unwrap: str, relief: float
+) -> Any:
     material = materials.new_material(f"{obj.name} baked")
     made, first = material.texgan, sources[0].texgan
     made.version, made.model, made.seed, made.job = record.VERSION, first.model, first.seed, first.job
@@ -229,10 +231,10 @@ class BakeToUVs(Operator):
         subtype="PIXEL",
     )
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         return set(context.window_manager.invoke_props_dialog(self))
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         if not hasattr(context.scene, "cycles"):
             raise api.TexganError("Baking needs Cycles. Switch it on under Preferences > Add-ons.")
         if 0 < self.size < api.MIN_SIDE:

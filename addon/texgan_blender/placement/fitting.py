@@ -22,7 +22,7 @@ _FITTED = "texgan_fit"  # an object's property: its `shape_of` when it was fitte
 _SKEWED = 1.1  # the ratio of an object's scales from which its normal maps need correcting
 
 
-def obstacle(obj: Any, placement: str) -> str:
+def obstacle(obj: bpy.types.Object, placement: str) -> str:
     """Why `obj` cannot have that placement, or ""."""
     if placement in ("BLENDED", "TILE"):
         return ""
@@ -35,7 +35,7 @@ def obstacle(obj: Any, placement: str) -> str:
     return ""
 
 
-def choose(obj: Any, chosen: Any, patterned: bool) -> str:
+def choose(obj: bpy.types.Object, chosen: Any, patterned: bool) -> str:
     """The placement that suits the `chosen` faces. A pattern suffers more from blending than from seams."""
     if obstacle(obj, "ARCHITECTURE"):
         return "BLENDED"
@@ -51,12 +51,12 @@ def choose(obj: Any, chosen: Any, patterned: bool) -> str:
     return "OWN" if unwrapped and patterned and read(mesh.edges, "use_seam", dtype=bool).any() else "BLENDED"
 
 
-def is_skewed(obj: Any) -> bool:
+def is_skewed(obj: bpy.types.Object) -> bool:
     scales = np.abs(obj.matrix_world.to_scale())
     return bool(scales.max() > _SKEWED * scales.min())
 
 
-def materials_of(obj: Any) -> list[Any]:
+def materials_of(obj: bpy.types.Object) -> list[Any]:
     """Those of ours that are laid through our UV map, each once."""
     found = dict.fromkeys(slot.material for slot in obj.material_slots)
     return [
@@ -64,20 +64,20 @@ def materials_of(obj: Any) -> list[Any]:
     ]
 
 
-def needs_refit(obj: Any) -> bool:
+def needs_refit(obj: bpy.types.Object) -> bool:
     """Whether it has been scaled or tilted since, or was given the material by hand."""
     if not materials_of(obj):
         return False
-    return _FITTED not in obj or not np.allclose(obj[_FITTED], shape_of(obj), rtol=0.02, atol=1e-3)
+    return obj.get(_FITTED) is None or not np.allclose(obj[_FITTED], shape_of(obj), rtol=0.02, atol=1e-3)
 
 
-def shape_of(obj: Any) -> list[float]:
+def shape_of(obj: bpy.types.Object) -> list[float]:
     """What of its transform the UVs depend on: all but its place and its heading."""
     linear = np.array(obj.matrix_world)[:3, :3]
     return [*(linear.T @ linear).ravel().tolist(), *linear[2].tolist(), float(np.sign(np.linalg.det(linear)))]
 
 
-def fit(obj: Any) -> None:
+def fit(obj: bpy.types.Object) -> None:
     """In object mode. Faces with other materials get a copy of the user's UVs, for exporters."""
     obj[_FITTED] = shape_of(obj)
     if any(material.texgan.placement == "BLENDED" for material in materials_of(obj)):
@@ -107,7 +107,7 @@ def fit(obj: Any) -> None:
     uv_maps.write(mesh, uv)
 
 
-def _anchor(obj: Any) -> None:
+def _anchor(obj: bpy.types.Object) -> None:
     """Where the projection stands upright. From here on it moves with the object."""
     turn = obj.matrix_world.to_3x3().normalized()
     if turn.is_negative:
@@ -120,11 +120,11 @@ def users_of(data: Any) -> list[Any]:
     return [obj for obj in bpy.data.objects if obj.data == data and obj.users]
 
 
-def wearers(material: Any) -> Iterator[Any]:
+def wearers(material: bpy.types.Material) -> Iterator[Any]:
     return (obj for obj in bpy.data.objects if any(slot.material == material for slot in obj.material_slots))
 
 
-def follow(material: Any) -> None:
+def follow(material: bpy.types.Material) -> None:
     """After a change of the tile's size or rotation: turn and scale the UVs that are laid for it."""
     made, wanted = material.texgan, record.world_to_tile(material)
     change = wanted @ np.linalg.inv(np.reshape(made.laid, (2, 2)))
@@ -143,11 +143,11 @@ def follow(material: Any) -> None:
         mesh.update()
 
 
-def _transform_while_editing(obj: Any, material: Any, change: Any) -> None:
+def _transform_while_editing(obj: bpy.types.Object, material: bpy.types.Material, change: Any) -> None:
     import bmesh  # type: ignore[import-not-found, unused-ignore]
 
     edited = bmesh.from_edit_mesh(obj.data)
-    layer, slots = edited.loops.layers.uv[uv_maps.NAME], obj.material_slots
+    layer, slots = edited.loops.layers.uv.get(uv_maps.NAME), obj.material_slots
     has = {number for number, slot in enumerate(slots) if slot.material == material}
     for corner in (corner for face in edited.faces if face.material_index in has for corner in face.loops):
         corner[layer].uv = change @ corner[layer].uv

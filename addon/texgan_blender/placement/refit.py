@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+import bpy
 from bpy.props import EnumProperty
 
 from ..data import modes
@@ -28,7 +29,7 @@ def placement_property() -> Any:
     )
 
 
-def refit(context: Any, spots: list[assign.Spot], asked: str) -> list[str]:
+def refit(context: bpy.types.Context, spots: list[assign.Spot], asked: str) -> list[str]:
     """In object mode. The spots all have the same material."""
     old = spots[0].material
     info = materials.info_of(old)
@@ -60,7 +61,7 @@ class Refit(Operator):
     def description(cls, _: Any, properties: Any) -> str:
         return next((text for key, _, text in CHOICES if key == properties.placement), cls.bl_description)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         objects = targets.selected_surfaces(context)
         if not objects and context.object and not targets.refusal(context.object):
             objects = [context.object]

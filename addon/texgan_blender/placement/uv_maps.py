@@ -19,7 +19,7 @@ _MOST = 8  # that Blender allows
 _ISLAND_MARGIN = 0.02
 
 
-def faces_of(mesh: Any, matrix: Any) -> Faces:
+def faces_of(mesh: bpy.types.Mesh, matrix: Any) -> Faces:
     world, vertices = np.array(matrix), read(mesh.loops, "vertex_index", dtype=np.int32)
     return Faces(
         (read(mesh.vertices, "co", 3) @ world[:3, :3].T + world[:3, 3])[vertices],
@@ -30,21 +30,21 @@ def faces_of(mesh: Any, matrix: Any) -> Faces:
     )
 
 
-def coordinates(mesh: Any, name: str) -> Any:
+def coordinates(mesh: bpy.types.Mesh, name: str) -> Any:
     return read(mesh.uv_layers[name].data, "uv", 2).astype(float)
 
 
-def users_map(mesh: Any) -> str:
+def users_map(mesh: bpy.types.Mesh) -> str:
     """The name of the user's map that renders, or "" if there is none."""
     theirs = sorted((not m.active_render, n, m.name) for n, m in enumerate(mesh.uv_layers) if m.name != NAME)
     return str(theirs[0][2]) if theirs else ""
 
 
-def has_room(mesh: Any) -> bool:
+def has_room(mesh: bpy.types.Mesh) -> bool:
     return NAME in mesh.uv_layers or len(mesh.uv_layers) < _MOST
 
 
-def write(mesh: Any, uv: Any) -> None:
+def write(mesh: bpy.types.Mesh, uv: Any) -> None:
     """Ours comes first and is active: FBX importers and game engines take the first, OBJ and solid
     shading the active one. The user's keep their names and contents, and theirs still renders.
     """
@@ -65,7 +65,7 @@ def write(mesh: Any, uv: Any) -> None:
     mesh.update()
 
 
-def remove(mesh: Any) -> None:
+def remove(mesh: bpy.types.Mesh) -> None:
     if NAME in mesh.uv_layers:
         rendered = users_map(mesh)
         mesh.uv_layers.remove(mesh.uv_layers[NAME])
@@ -74,7 +74,7 @@ def remove(mesh: Any) -> None:
             mesh.uv_layers[rendered].active_render = True
 
 
-def unwrap_of(context: Any, obj: Any, chosen: Any) -> tuple[str, bool]:
+def unwrap_of(context: bpy.types.Context, obj: bpy.types.Object, chosen: Any) -> tuple[str, bool]:
     """The name of a map in which no two `chosen` faces overlap, and whether it had to be made."""
     mesh = obj.data
     faces, corners = faces_of(mesh, obj.matrix_world).only(chosen), corners_of(mesh, chosen)

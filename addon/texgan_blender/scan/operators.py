@@ -33,14 +33,14 @@ class Scan(_Scanning):
     directory: StringProperty(subtype="DIR_PATH", options=_FROM_A_DROP)
     files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=_FROM_A_DROP)
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         chosen = context.scene.texgan
         if self.directory or chosen.source == "IMAGE" or chosen.source_path:
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         chosen, options, given = context.scene.texgan, context.scene.texgan_scan, self._given()
         if given:  # so that the panel shows it, and Learn takes it next
             chosen.source, chosen.source_path = "FILE", str(given[0].parent if given[1:] else given[0])
@@ -77,12 +77,12 @@ class RemoveRepeats(_Scanning):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("The active material must be one of your own, and no scan may be running")
-        material = context.object and context.object.active_material
+        material = context.object.active_material if context.object else None
         return bool(material) and not record.is_ours(material) and super().poll(context)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         material = context.object.active_material
         if not (taps := textures.taps_of(material)):
             raise api.TexganError(
@@ -113,7 +113,7 @@ if hasattr(bpy.types, "FileHandler"):  # from Blender 4.1
         bl_file_extensions = ";".join(sorted({*api.learn.SUFFIXES, ".zip"}))
 
         @classmethod
-        def poll_drop(cls, context: Any) -> bool:
+        def poll_drop(cls, context: bpy.types.Context) -> bool:
             return bool(context.area and context.area.type == "VIEW_3D")
 
     CLASSES += (Drop,)

@@ -1,13 +1,13 @@
 """The panel that makes a material of the artist's own picture."""
 
-from typing import Any
+import bpy
 
 from ..interface import widgets
 from ..interface.sidebar import Section, panels
 from ..learn.source import draw_source
 
 
-def _scan(layout: Any, context: Any) -> None:
+def _scan(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     draw_source(layout, context.scene.texgan)
     layout.prop(context.scene.texgan_scan, "metres")
     widgets.main_button(layout, "texgan.scan", "IMAGE_DATA", would_update=False)
@@ -15,7 +15,7 @@ def _scan(layout: Any, context: Any) -> None:
     widgets.task_state(layout, context, "scan")
 
 
-def _scan_options(layout: Any, context: Any) -> None:
+def _scan_options(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     options = context.scene.texgan_scan
     layout.prop(context.scene.texgan, "even_light")
     layout.prop(options, "straighten")

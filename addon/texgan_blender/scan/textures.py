@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..data import images
@@ -43,7 +44,7 @@ class Tap:
         return 1 - values if self.inverted else values
 
 
-def taps_of(material: Any) -> dict[str, Tap]:
+def taps_of(material: bpy.types.Material) -> dict[str, Tap]:
     """By map. Empty unless an image gives the colour."""
     nodes = material.node_tree.nodes if material and material.node_tree else ()
     shaders = [node for node in nodes if node.type == "BSDF_PRINCIPLED" and node.outputs[0].is_linked]
@@ -62,7 +63,7 @@ def taps_of(material: Any) -> dict[str, Tap]:
     return taps if "color" in taps else {}
 
 
-def metres_of(context: Any, obj: Any, tap: Tap) -> float:
+def metres_of(context: bpy.types.Context, obj: bpy.types.Object, tap: Tap) -> float:
     """How long the image's longer side is on the object now; 0 if UVs do not place it."""
     node, repeats = tap.node, 1.0
     while node.inputs and (links := node.inputs[0].links):
@@ -82,7 +83,7 @@ def metres_of(context: Any, obj: Any, tap: Tap) -> float:
     return float(pixel * max(width, height) * (1 if units.system == "NONE" else units.scale_length))
 
 
-def _areas(obj: Any, uv_map: str) -> tuple[float, float]:
+def _areas(obj: bpy.types.Object, uv_map: str) -> tuple[float, float]:
     """Of the faces with the active material: in the world, and in UV squares."""
     mesh = obj.data
     if obj.mode == "EDIT":

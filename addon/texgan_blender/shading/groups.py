@@ -6,6 +6,8 @@ A socket that is named after a map carries that map. The other inputs are set fr
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import bpy
+
 from ..data import images as pictures
 from ..engine import api
 from . import projection
@@ -55,7 +57,7 @@ def projection_group(images: Mapping[str, Any], variants: int) -> Any:
     return graph.group
 
 
-def layer_group(material: Any, under: Mapping[str, Any], over: Mapping[str, Any]) -> Any:
+def layer_group(material: bpy.types.Material, under: Mapping[str, Any], over: Mapping[str, Any]) -> Any:
     """The layer's images `over`, settled into the hollows of the material's own."""
     graph, made, layer = Graph("layer"), material.texgan, material.texgan_layer
     base = {name: graph.input(name, _KINDS.get(name, "Float")) for name in under}

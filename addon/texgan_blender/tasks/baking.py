@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import bpy
+
 from ..engine import api
 from ..interface.operating import Operator
 from . import background, preferences
@@ -12,24 +14,24 @@ from .client import Task
 class Baking(Operator):
     """Subclasses write `start` and `apply`. From a script it waits for the result."""
 
-    def start(self, context: Any, task: Task, preview: bool) -> None:
+    def start(self, context: bpy.types.Context, task: Task, preview: bool) -> None:
         raise NotImplementedError
 
-    def apply(self, context: Any, files: dict[str, str]) -> list[str]:
+    def apply(self, context: bpy.types.Context, files: dict[str, str]) -> list[str]:
         """Returns what the user is told."""
         raise NotImplementedError
 
-    def show_preview(self, context: Any, picture: Path) -> None:
+    def show_preview(self, context: bpy.types.Context, picture: Path) -> None:
         """Called only if `start` has asked for one."""
 
-    def hide_preview(self, context: Any) -> None:
+    def hide_preview(self, context: bpy.types.Context) -> None:
         """It may be called twice."""
 
     @classmethod
     def poll(cls, _: Any) -> bool:
         return "bake" not in background.running
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         with background.starting("bake") as task:
             self.start(context, task, preview=False)
         try:
@@ -40,7 +42,7 @@ class Baking(Operator):
         finally:
             background.close("bake")
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         try:
             with background.starting("bake") as self._task:
                 self.start(context, self._task, preview=True)
@@ -50,7 +52,7 @@ class Baking(Operator):
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
         task = self._task
         if task.stopping or (event.type == "ESC" and event.value == "PRESS"):
             self.cancel(context)
@@ -77,13 +79,13 @@ class Baking(Operator):
         finally:
             self.cancel(context)
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: bpy.types.Context) -> None:
         """Blender also calls this when it loads another file, or quits."""
         context.window_manager.event_timer_remove(self._timer)
         background.close("bake")
         self.hide_preview(context)
 
-    def _finish(self, context: Any, task: Task) -> None:
+    def _finish(self, context: bpy.types.Context, task: Task) -> None:
         assert task.result is not None
         self.tell("bake", [*self.apply(context, task.result["files"]), preferences.torch_trouble()])
         preferences.remember_backend(task.result["backend"])

@@ -86,7 +86,7 @@ class Preferences(bpy.types.AddonPreferences):
     )
     cpu_only: BoolProperty(name="Use the CPU only", description="Leave the graphics card to Blender")
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
         row = layout.row()
         row.label(text=f"In use: {backend_label()}", icon="SYSTEM")

@@ -27,7 +27,7 @@ def _radius(chosen: Any, job: api.TerrainJob) -> float:
     return chosen.radius / job.size[0]
 
 
-def add_stroke(context: Any, points: Any, grows: bool = False) -> None:
+def add_stroke(context: bpy.types.Context, points: Any, grows: bool = False) -> None:
     """With the panel's tool, on the active terrain. If it `grows`, it takes the place of the last one."""
     chosen, obj = context.scene.texgan_terrain, context.object
     live.follow(obj)  # before the change, so that it knows what the images show
@@ -50,7 +50,7 @@ def add_stroke(context: Any, points: Any, grows: bool = False) -> None:
 
 class OnTerrain(Operator):
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select a terrain first")
         return record.is_terrain(context.object)
 
@@ -65,7 +65,7 @@ class Stroke(OnTerrain):
         description="JSON, such as [[0.2, 0.5], [0.4, 0.5]]: shares of the map from its top left"
     )
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         try:
             add_stroke(context, json.loads(self.points))
         except ValueError as error:
@@ -80,7 +80,7 @@ class ClearEdits(OnTerrain):
     bl_description = "Remove all of this terrain's strokes"
     bl_options = {"UNDO"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         live.follow(context.object)
         record.store(context.object, replace(record.job_of(context.object), strokes=()))
         live.update(context.object)
@@ -96,7 +96,7 @@ class Brush(OnTerrain):
     active = False
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         return (
             super().poll(context)
             and not Brush.active
@@ -104,7 +104,7 @@ class Brush(OnTerrain):
             and context.area.type == "VIEW_3D"
         )
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         self._points: list[list[float]] = []
         self._under: Any = None
         self._drawing = bpy.types.SpaceView3D.draw_handler_add(self._draw, (), "WINDOW", "POST_VIEW")
@@ -113,7 +113,7 @@ class Brush(OnTerrain):
         Brush.active = True
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
         if not (context.area and record.is_terrain(context.object)) or event.type in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
             return {"CANCELLED"}
@@ -125,7 +125,7 @@ class Brush(OnTerrain):
             self.cancel(context)
             return self.fail(error)
 
-    def _follow_mouse(self, context: Any, event: Any) -> set[Any]:
+    def _follow_mouse(self, context: bpy.types.Context, event: bpy.types.Event) -> set[Any]:
         self._under = _pick(context, event)
         context.area.tag_redraw()
         pressed = event.type == "LEFTMOUSE" and event.value == "PRESS"
@@ -143,7 +143,7 @@ class Brush(OnTerrain):
             bpy.ops.ed.undo_push(message="Terrain stroke")
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: bpy.types.Context) -> None:
         if self._points and context.area:  # the stroke so far stays, and can be undone
             bpy.ops.ed.undo_push(message="Terrain stroke")
         bpy.types.SpaceView3D.draw_handler_remove(self._drawing, "WINDOW")
@@ -175,18 +175,18 @@ class Brush(OnTerrain):
             batch_for_shader(shader, "LINE_STRIP", {"pos": points.tolist()}).draw(shader)
 
 
-def extent_of(obj: Any) -> Any:
+def extent_of(obj: bpy.types.Object) -> Any:
     """What turns shares of the map, from its middle, into the object's x and y."""
     return np.ptp(np.array(obj.bound_box), axis=0)[:2] * (1, -1)
 
 
-def on_ground(obj: Any, places: Any) -> Any:
+def on_ground(obj: bpy.types.Object, places: Any) -> Any:
     low, high = land.heights_of(obj)
     heights = live.current.canvas.height_at(places) if live.current else np.zeros(len(places))
     return np.column_stack([(places - 0.5) * extent_of(obj), low + (high - low) * heights])
 
 
-def _pick(context: Any, event: Any) -> Any:
+def _pick(context: bpy.types.Context, event: bpy.types.Event) -> Any:
     """The place under the mouse, if that is on the terrain and not over a panel.
 
     The ray is walked over the height map: Blender's own cast would rebuild its tree after every stroke.

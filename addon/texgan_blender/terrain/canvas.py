@@ -30,7 +30,7 @@ def blank_images(name: str, job: api.TerrainJob, info: api.ModelInfo) -> dict[st
 
 
 class Canvas:
-    def __init__(self, obj: Any) -> None:
+    def __init__(self, obj: bpy.types.Object) -> None:
         self._pixels = {name: images.pixels_of(image) for name, image in land.images_of(obj).items()}
         self.stale = False  # whether the images lag behind
 
@@ -56,7 +56,7 @@ class Canvas:
                 place[..., : max(3, part.shape[2])] = part[: len(place), : place.shape[1]]
         self.stale = True
 
-    def show(self, obj: Any) -> None:
+    def show(self, obj: bpy.types.Object) -> None:
         for name, image in land.images_of(obj).items():
             if name in self._pixels and self._pixels[name].size == len(image.pixels):
                 image.pixels.foreach_set(self._pixels[name][::-1].ravel())

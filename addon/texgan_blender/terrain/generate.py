@@ -29,8 +29,9 @@ class GenerateTerrain(Operator):
         name="New terrain", description="Leave the selected terrain as it is", options={"SKIP_SAVE"}
     )
 
-    def run(self, context: Any) -> None:
-        chosen, obj = context.scene.texgan_terrain, context.object
+    def run(self, context: bpy.types.Context) -> None:
+        obj: bpy.types.Object | None = context.object
+        chosen = context.scene.texgan_terrain
         job, entry = record.job_from(chosen), record.entry_of(chosen)
         if chosen.guide:
             picture = images.picture_of(chosen.guide)
@@ -59,7 +60,7 @@ class GenerateTerrain(Operator):
         live.update(obj)
 
 
-def _place(context: Any, obj: Any) -> None:
+def _place(context: bpy.types.Context, obj: bpy.types.Object) -> None:
     context.scene.collection.objects.link(obj)
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
@@ -75,7 +76,7 @@ class RollTerrainSeed(Operator):
     bl_description = "Pick a random seed"
     bl_options = {"UNDO"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan_terrain.seed = secrets.randbelow(1_000_000)
 
 
@@ -87,7 +88,7 @@ class PaintGuide(Operator):
 
     new: BoolProperty(name="New guide", description="Start from a blank guide", options={"SKIP_SAVE"})
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         chosen = context.scene.texgan_terrain
         if self.new or not chosen.guide:
             width, height = (
@@ -112,15 +113,15 @@ class OpenGuide(Operator):
     filter_glob: StringProperty(default="*.r16;*.r32;*.raw;*.hgt", options={"HIDDEN"})
     filter_folder: BoolProperty(default=True, options={"HIDDEN"})
 
-    def invoke(self, context: Any, _: Any) -> set[Any]:
+    def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         context.scene.texgan_terrain.guide = images.open_guide(Path(bpy.path.abspath(self.filepath)))
 
 
-def _image_editor(context: Any) -> Any:
+def _image_editor(context: bpy.types.Context) -> Any:
     before = list(context.screen.areas)
     if found := next((area for area in before if area.ui_type == "IMAGE_EDITOR"), None):
         return found

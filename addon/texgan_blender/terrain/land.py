@@ -17,7 +17,7 @@ _MODIFIER = "TexGAN height"
 
 
 def build(
-    obj: Any,
+    obj: bpy.types.Object | None,
     name: str,
     job: api.TerrainJob,
     info: api.ModelInfo,
@@ -67,7 +67,7 @@ def build(
     return obj
 
 
-def shape(obj: Any, heights: Any) -> None:
+def shape(obj: bpy.types.Object, heights: Any) -> None:
     """Bring a dressed terrain's vertices to `heights`, in 0..1, unless the user has remeshed it."""
     (rows, columns), (low, high), mesh = obj.texgan.vertices, obj.texgan.heights, obj.data
     if len(mesh.vertices) != rows * columns or obj.mode == "EDIT":
@@ -91,7 +91,7 @@ def shape(obj: Any, heights: Any) -> None:
     mesh.update()
 
 
-def _displace(obj: Any, image: Any, heights: tuple[float, float]) -> None:
+def _displace(obj: bpy.types.Object, image: bpy.types.Image | None, heights: tuple[float, float]) -> None:
     modifier = obj.modifiers.get(_MODIFIER)
     if not image:
         if modifier:
@@ -105,35 +105,35 @@ def _displace(obj: Any, image: Any, heights: tuple[float, float]) -> None:
     modifier.strength, modifier.mid_level = high - low, -low / (high - low)
 
 
-def material_of(obj: Any) -> Any:
+def material_of(obj: bpy.types.Object) -> Any:
     return next((m for m in obj.data.materials if m and m.node_tree and tagged(m.node_tree, "shader")), None)
 
 
-def group_of(obj: Any) -> Any:
+def group_of(obj: bpy.types.Object) -> Any:
     """The node group of its layers, if it has one."""
     material = material_of(obj)
     node = material and tagged(material.node_tree, "layers")
     return node and node.node_tree
 
 
-def is_dressed(obj: Any) -> bool:
+def is_dressed(obj: bpy.types.Object) -> bool:
     return record.is_terrain(obj) and bool(group_of(obj))
 
 
-def images_of(obj: Any) -> dict[str, Any]:
+def images_of(obj: bpy.types.Object) -> dict[str, Any]:
     material = material_of(obj)
     found = {name: material and tagged(material.node_tree, name) for name in shading.MAPS}
     return {name: node.image for name, node in found.items() if node and node.image}
 
 
-def refresh(obj: Any) -> None:
+def refresh(obj: bpy.types.Object) -> None:
     """After its images' pixels have changed."""
     if (modifier := obj.modifiers.get(_MODIFIER)) and modifier.texture:
         modifier.texture.update_tag()
     obj.update_tag(refresh={"DATA"})
 
 
-def heights_of(obj: Any) -> tuple[float, float]:
+def heights_of(obj: bpy.types.Object) -> tuple[float, float]:
     """In the object's own units, at 0 and at 1 of the height map."""
     modifier = obj.modifiers.get(_MODIFIER)
     if not modifier:
@@ -141,7 +141,7 @@ def heights_of(obj: Any) -> tuple[float, float]:
     return -modifier.mid_level * modifier.strength, (1 - modifier.mid_level) * modifier.strength
 
 
-def span_of(obj: Any) -> tuple[float, float]:
+def span_of(obj: bpy.types.Object) -> tuple[float, float]:
     """The heights of its lowest and its highest point."""
     (low, high), image = heights_of(obj), images_of(obj).get("height")
     values = images.pixels_of(image)[..., 0] if image else np.zeros(1)

@@ -25,7 +25,7 @@ def _current(chosen: Any) -> api.terrain.Layer:
     return api.terrain.layers_of(job.model, gallery.entries()[job.model].info, job.layers)[_number(chosen)]
 
 
-def change(obj: Any, changed: Callable[[api.terrain.Layer], api.terrain.Layer]) -> None:
+def change(obj: bpy.types.Object, changed: Callable[[api.terrain.Layer], api.terrain.Layer]) -> None:
     """Of the layer that the panel shows."""
     live.follow(obj)
     job, number = record.job_of(obj), _number(obj.texgan_layers)
@@ -147,14 +147,14 @@ class ResetLayer(Operator):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         return land.is_dressed(context.object)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         change(context.object, lambda _: api.terrain.Layer())
 
 
-def fill(obj: Any) -> None:
+def fill(obj: bpy.types.Object) -> None:
     """Make the layers' textures here and now, for a terrain that no engine is open for."""
     if group := land.group_of(obj):
         job = record.job_of(obj)
@@ -169,7 +169,9 @@ def fill(obj: Any) -> None:
             dressing.set_texture(group, number, texture.packed(), texture.metres)
 
 
-def _take(_: Any, obj: Any, job: api.BakeJob, __: api.ModelInfo, files: Mapping[str, str]) -> str:
+def _take(
+    _: Any, obj: bpy.types.Object, job: api.BakeJob, __: api.ModelInfo, files: Mapping[str, str]
+) -> str:
     if not land.is_dressed(obj):
         return f"{obj.name} has no layers. Generate it with a model of heights, such as Alpine."
     baked, colour = materials.load_maps(files, pack=False), None

@@ -36,7 +36,7 @@ class _State:
 
 
 class Live:
-    def __init__(self, obj: Any, finished: bool) -> None:
+    def __init__(self, obj: bpy.types.Object, finished: bool) -> None:
         self.name, self.canvas = obj.name, Canvas(obj)
         self._state, self._text = _state_of(obj), obj.texgan.job
         self._mark, self._sent, self._look_again = self._state.mark, 0, 0.0
@@ -55,7 +55,7 @@ class Live:
             task.start(preferences.torch_python(), request)
         self._sent = 0
 
-    def send(self, obj: Any, at_once: bool) -> None:
+    def send(self, obj: bpy.types.Object, at_once: bool) -> None:
         """Pass on what has changed. Reading a large guide takes time, so that is done sparingly."""
         guide, began = obj.texgan.guide, time.monotonic()
         if (
@@ -81,7 +81,7 @@ class Live:
         self._state, self._mark, self._sent, self.finished = state, mark, self._sent + 1, False
         api.write_text(task.folder / "edits" / f"{self._sent}.json", json.dumps(self._for_engine(task)))
 
-    def receive(self, obj: Any) -> None:
+    def receive(self, obj: bpy.types.Object) -> None:
         if task := background.running.get("terrain"):
             for event in task.poll():
                 if event["event"] == "patch":
@@ -111,16 +111,16 @@ class Live:
 current: Live | None = None
 
 
-def _state_of(obj: Any) -> _State:
+def _state_of(obj: bpy.types.Object) -> _State:
     return _State(record.job_of(obj), images.picture_of(obj.texgan.guide) if obj.texgan.guide else None)
 
 
 def _object() -> Any:
-    obj = current and bpy.data.objects.get((current.name, None))
+    obj = bpy.data.objects.get((current.name, None)) if current else None
     return obj if record.is_terrain(obj) else None
 
 
-def follow(obj: Any, afresh: bool = False) -> Live:
+def follow(obj: bpy.types.Object, afresh: bool = False) -> Live:
     """Turn to `obj`. With `afresh` its images are new, and are all made."""
     global current
     if afresh or current is None or current.name != obj.name:
@@ -139,7 +139,7 @@ def let_go(*_: Any) -> None:
     current = None
 
 
-def update(obj: Any) -> None:
+def update(obj: bpy.types.Object) -> None:
     """After an operator has changed the record. Scripts have no timers, so for them it waits."""
     live = follow(obj)
     live.send(obj, at_once=True)

@@ -1,6 +1,6 @@
 """What the terrain's panels show."""
 
-from typing import Any
+import bpy
 
 from ..engine import api
 from ..interface import widgets
@@ -10,7 +10,7 @@ from .brush import PATH_TOOLS, Brush
 from .canvas import SHOWN_SIDE
 
 
-def terrain(layout: Any, context: Any) -> None:
+def terrain(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen, obj = context.scene.texgan_terrain, context.object
     info = record.entry_of(chosen).info
     widgets.model_picker(layout, chosen)
@@ -48,7 +48,7 @@ def terrain(layout: Any, context: Any) -> None:
             widgets.paragraph(layout, context, "This terrain is unfinished. Generate it again.", "INFO")
 
 
-def edit(layout: Any, context: Any) -> None:
+def edit(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan_terrain
     row = layout.row(align=True)
     row.operator(
@@ -74,7 +74,7 @@ def edit(layout: Any, context: Any) -> None:
     layout.prop(chosen, "path_width" if chosen.tool in PATH_TOOLS else "reach")
 
 
-def layers(layout: Any, context: Any) -> None:
+def layers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.object.texgan_layers
     layout.row().prop(chosen, "layer", expand=True)
     row = layout.row(align=True)
@@ -92,7 +92,7 @@ def layers(layout: Any, context: Any) -> None:
             column.prop(chosen, name, slider=True)
 
 
-def more(layout: Any, context: Any) -> None:
+def more(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan_terrain
     widgets.wrap_row(layout, chosen)
     layout.prop(chosen, "rounds")

@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import bpy
 from bpy.props import (
@@ -46,8 +46,8 @@ def _set_reach(chosen: Any, metres: float) -> None:
     chosen.radius = metres / _pixel_metres(chosen)
 
 
-def _clusters(chosen: Any, context: Any) -> list[gallery.Item]:
-    obj = context and context.object
+def _clusters(chosen: Any, context: bpy.types.Context) -> list[gallery.Item]:
+    obj = context.object if context else None
     return gallery.cluster_items(obj.texgan.model if is_terrain(obj) else entry_of(chosen).name)
 
 
@@ -215,7 +215,7 @@ class TerrainRecord(bpy.types.PropertyGroup):
     )
 
 
-def is_terrain(obj: Any) -> bool:
+def is_terrain(obj: bpy.types.Object | None) -> TypeGuard[bpy.types.Object]:
     return bool(obj and obj.texgan.version and not obj.library)
 
 
@@ -239,7 +239,7 @@ def job_from(chosen: Any) -> api.TerrainJob:
     return api.from_record(api.TerrainJob, stored)
 
 
-def job_of(obj: Any) -> api.TerrainJob:
+def job_of(obj: bpy.types.Object) -> api.TerrainJob:
     """A panel asks many times a second, so the last one read is kept."""
     global _last
     key = (obj.texgan.version, obj.texgan.job)
@@ -254,7 +254,7 @@ def job_of(obj: Any) -> api.TerrainJob:
 _last: tuple[tuple[int, str], api.TerrainJob] | None = None
 
 
-def exported(obj: Any, chosen: Any) -> api.TerrainJob:
+def exported(obj: bpy.types.Object, chosen: Any) -> api.TerrainJob:
     """Its job at the size that the object has in the world."""
     x, y, z = (float(f"{abs(factor):.6g}") for factor in obj.matrix_world.to_scale())
     return replace(job_of(obj), scale=(x, y, z), triangles=chosen.triangles)
@@ -267,7 +267,7 @@ def measures_of(job: api.TerrainJob, info: api.ModelInfo) -> api.terrain.Measure
     )
 
 
-def store(obj: Any, job: api.TerrainJob) -> None:
+def store(obj: bpy.types.Object, job: api.TerrainJob) -> None:
     obj.texgan.version, obj.texgan.model = VERSION, Path(job.model).stem
     job = job.with_layer_files(lambda file: Path(file.stem))
     obj.texgan.job = json.dumps(api.to_record(replace(job, model=obj.texgan.model, out=Path(), guide=None)))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..data.tree import drop, find_or_add, link_if_free, replace_image, socket_of, tagged
@@ -45,7 +46,7 @@ def dresses(images: Mapping[str, Any]) -> bool:
 
 
 def wire(
-    material: Any,
+    material: bpy.types.Material,
     images: Mapping[str, Any],
     span: tuple[float, float],
     model: str,

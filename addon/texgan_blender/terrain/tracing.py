@@ -20,11 +20,11 @@ class GuideFromMesh(Operator):
     bl_options = {"UNDO"}
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select a mesh first")
         return bool(context.object and context.object.type == "MESH")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         obj, chosen = context.object, context.scene.texgan_terrain
         heights, (width, length) = _from_above(obj.evaluated_get(context.evaluated_depsgraph_get()))
         relief = float(np.ptp(heights))
@@ -41,7 +41,7 @@ class GuideFromMesh(Operator):
             chosen.metres, chosen.relief = width, relief
 
 
-def _from_above(obj: Any) -> tuple[Any, tuple[float, float]]:
+def _from_above(obj: bpy.types.Object) -> tuple[Any, tuple[float, float]]:
     """Its heights in the world, from the south on, and its width and length. Gaps are as low as it gets."""
     mesh, world = obj.data, np.array(obj.matrix_world)
     points = np.empty((len(mesh.vertices), 3), np.float32)
@@ -50,7 +50,7 @@ def _from_above(obj: Any) -> tuple[Any, tuple[float, float]]:
     if not len(mesh.polygons) or not np.ptp(points[:, :2], axis=0).all():
         raise api.TexganError(f"{obj.name} covers no ground. Select a mesh that has faces seen from above.")
     low, span = points.min(0), np.ptp(points, axis=0)
-    tree = BVHTree.FromPolygons(points.tolist(), [face.vertices[:] for face in mesh.polygons])
+    tree: Any = BVHTree.FromPolygons(points.tolist(), [face.vertices[:] for face in mesh.polygons])
     xs, ys = (
         (low[axis] + span[axis] * (np.arange(count) + 0.5) / count).tolist()
         for axis, count in enumerate(np.rint(_SIDE * span[:2] / span[:2].max()).clip(2).astype(int))

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import bpy
 import numpy as np
 from mathutils import Euler, Vector
 
@@ -13,7 +14,7 @@ _EYES = 1.7  # metres above the ground
 _NEAREST = 0.1  # metres that a view still shows
 
 
-def bring_into_view(context: Any, obj: Any, measures: Any, frame: bool) -> None:
+def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures: Any, frame: bool) -> None:
     size = max(measures.metres)
     views = [
         area.spaces.active
@@ -37,7 +38,7 @@ class Stand(OnTerrain):
     bl_label = "Stand on it"
     bl_description = "Look from eye height, at the place of the 3D cursor"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         obj = context.object
         live.follow(obj)
         cursor = obj.matrix_world.inverted_safe() @ context.scene.cursor.location
