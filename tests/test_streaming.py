@@ -105,10 +105,21 @@ def test_a_stopped_bake_resumes_and_gives_the_same_files(job, tmp_path, monkeypa
     with pytest.raises(KeyboardInterrupt):
         bake(job, stop_at(0.8))
     assert [path.name for path in job.out.iterdir()] == [".tiny.unfinished"]
-    bake(replace(job, chunk=256), shares.append, notes.append)  # as when more memory is free
+    bake(job, shares.append, notes.append)
     assert "Going on from row" in notes[0]
     assert shares[0] > 0.4
     assert contents(job.out) == contents(tmp_path / "whole")
+
+
+def test_a_bake_resumes_when_free_memory_gives_it_larger_chunks(job, tmp_path, monkeypatch):
+    monkeypatch.setattr(drafts, "SECONDS_BETWEEN_NOTES", 0)
+    job, notes = replace(job, size=(304, 1100)), []
+    whole = bake(replace(job, out=tmp_path / "whole")).files
+    with pytest.raises(KeyboardInterrupt):
+        bake(job, stop_at(0.8))
+    resumed = bake(replace(job, chunk=256), notify=notes.append).files
+    assert "Going on from row" in notes[0]
+    assert all(resumed[name].read_bytes() == path.read_bytes() for name, path in whole.items())
 
 
 def test_another_job_does_not_go_on_from_the_unfinished_one(job, tmp_path, monkeypatch):
