@@ -95,7 +95,7 @@ def test_a_missing_scheduler_is_named(tmp_path, monkeypatch):
 WATCHED = """
 import os, sys, numpy as np
 from pathlib import Path
-from core.train.fast import FastRecipe
+from core.train.recipes.fast.recipe import FastRecipe
 from core.train.job import TrainJob, Watcher, train
 
 folder, step, left = Path(sys.argv[1]), FastRecipe.step, iter([False, False, True])
