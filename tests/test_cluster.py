@@ -96,7 +96,8 @@ WATCHED = """
 import os, sys, numpy as np
 from pathlib import Path
 from core.train.recipes.fast.recipe import FastRecipe
-from core.train.job import TrainJob, Watcher, train
+from core.train.job import TrainJob, Watcher
+from core.train.start import train
 
 folder, step, left = Path(sys.argv[1]), FastRecipe.step, iter([False, False, True])
 
@@ -108,7 +109,7 @@ def watched(self, count, done):
 
 FastRecipe.step = watched
 watcher = Watcher(notify=print, should_stop=lambda: next(left))
-train(TrainJob((folder / "wall",), folder / "m.safetensors"), watcher)
+train(TrainJob((folder / "wall",), folder / "m.safetensors", detail=1), watcher)
 """
 
 
