@@ -38,6 +38,14 @@ def set_up(folder: Path, base: str, *requirements: str) -> Path:
     return python
 
 
+def set_up_blender() -> None:
+    """It gets an environment of its own, as bare as an artist's: no torch, no Pillow."""
+    if base := sys.executable if sys.version_info[:2] == (3, 11) else shutil.which("python3.11"):
+        set_up(VENV / "blender", base, BLENDER)
+    else:
+        print("There is no python3.11, which Blender 4.5 needs, so its tests will be skipped.")
+
+
 def main() -> None:
     command, *arguments = sys.argv[1:] or [""]
     if command not in ("demo", "test", "lint"):
@@ -54,13 +62,12 @@ def main() -> None:
         run(python, "-m", "mypy")
         run(python.with_name("lint-imports"))
     else:
-        # Blender gets an environment of its own, as bare as an artist's: no torch, no Pillow.
-        if base := sys.executable if sys.version_info[:2] == (3, 11) else shutil.which("python3.11"):
-            set_up(VENV / "blender", base, BLENDER)
-        else:
-            print("There is no python3.11, which Blender 4.5 needs, so its tests will be skipped.")
+        set_up_blender()
         if not arguments:  # one process a core, each of one thread, is quicker than one of several
-            arguments, os.environ["OMP_NUM_THREADS"] = ["-n", "auto", "--dist", "loadfile"], "1"
+            arguments, os.environ["OMP_NUM_THREADS"] = (
+                ["-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"],
+                "1",
+            )
         run(python, "-m", "pytest", *arguments)
 
 

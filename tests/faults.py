@@ -137,7 +137,8 @@ def kill_engines(folder, rounds):
     script = Path(__file__).parent / "blender" / "killed_engine.py"
     environment = os.environ | {"BLENDER_USER_RESOURCES": str(folder), "TMPDIR": str(folder)}
     subprocess.run([BPY_PYTHON, script, ROOT, str(rounds)], env=environment, check=True)
-    assert not [p for p in psutil.process_iter(["cmdline"]) if f"{folder}/texgan-" in str(p.info["cmdline"])]
+    engines = [p for p in psutil.process_iter(["cmdline"]) if f"{folder}/texgan-" in str(p.info["cmdline"])]
+    assert not psutil.wait_procs(engines, 10)[1]  # one that waits for the next bake ends with Blender
     assert not list(folder.glob("texgan-*"))
 
 

@@ -43,8 +43,12 @@ def test_a_material_is_seamless_the_same_everywhere_and_has_normals_that_follow_
 def test_a_terrain_is_the_same_everywhere(name):
     model = load_model(name)
     maps = Terrain(model, (300, 200), 7, backend="torch").maps()
-    assert difference(maps, Terrain(model, (300, 200), 7, backend="numpy", chunk=128).maps()) <= 1
-    assert difference(maps, Terrain(model, (300, 200), 7, backend="onnx").maps()) <= 1
+    splat = maps.pop("splat", None)
+    for options in ({"backend": "numpy", "chunk": 128}, {"backend": "onnx"}):
+        other = Terrain(model, (300, 200), 7, **options).maps()
+        if splat is not None:  # its rules turn within a few degrees of slope, which magnifies rounding
+            assert (np.abs(splat - other.pop("splat")).max(2) > 1 / 255).mean() < 0.001
+        assert difference(maps, other) <= 1
     assert maps[model.info.maps[0]].std() > 0.01
 
 

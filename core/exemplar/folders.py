@@ -10,7 +10,7 @@ from ..pictures import picture_size, why_unread
 
 _LITTER = (".", "__MACOSX", "Thumbs.db", "desktop.ini")
 DEEPEST = 3  # folders within folders
-_MOST_NAMED = 12  # files in one line
+_MOST_NAMED = 32  # files in one line
 
 
 @dataclass

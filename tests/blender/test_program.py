@@ -41,7 +41,10 @@ for chosen, operator in (("texgan", "generate"), ("texgan_terrain", "generate_te
     getattr(bpy.context.scene, chosen).width = getattr(bpy.context.scene, chosen).height = 64
     getattr(bpy.ops.texgan, operator)()
     (shader,) = (n for n in bpy.context.object.active_material.node_tree.nodes if n.type == "BSDF_PRINCIPLED")
-    assert shader.outputs[0].is_linked and sum(socket.is_linked for socket in shader.inputs) >= 2
+    # A level's shader takes the colour alone, and the group of its layers takes the rest.
+    mixed = shader.outputs[0].links[0].to_node
+    fed = mixed.inputs[2].links[0].from_node if mixed.type == "MIX_SHADER" else shader
+    assert shader.inputs[0].is_linked and sum(socket.is_linked for socket in fed.inputs) >= 2
 """
 
 

@@ -249,7 +249,8 @@ def test_every_preset_s_terrain_reads_back_in_metres(tmp_path, preset, kind):
     terrain = Terrain(load_model(model), size, backend="numpy")
     low, high = terrain.heights
     land, metres, said = land_of(tmp_path / "out")
-    assert (land.maps, len(land.sheets)) == (("height",), 1)
+    dressed = ("color",) * (preset != "none")  # a preset also writes the overall colour
+    assert (land.maps, len(land.sheets)) == ((*dressed, "height"), 1)
     assert land.metres_per_pixel == pytest.approx(terrain.metres_per_pixel)
     np.testing.assert_allclose(metres, low + (high - low) * terrain.maps()["height"][..., 0], atol=0.02)
     assert all(path.name in said for path in (tmp_path / "out").iterdir())

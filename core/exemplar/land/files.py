@@ -1,5 +1,7 @@
 """Which of the given files are pictures, which are height maps, and which are neither."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +19,10 @@ from ..grouping import PLAIN, by_names_and_pixels
 from ..names import role_of
 from .sheet import LEAST_SIDE, Sheet, is_enough
 
+_LAYER = re.compile(
+    r"(?P<terrain>.+?)(_W)?_(?P<layer>ground|loose|rock|snow|Control)(_(?!ground|loose|rock|snow)[^_]+)*"
+)
+
 
 def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
     """In their order, each with its role if its name has one. A terrain's normals and masks are left out."""
@@ -31,12 +37,14 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
             raise nothing_in(path, unread)
         files += pictures
         left_out |= unread
+    dress = _dress_among(files)
+    left_out |= dict.fromkeys(dress, "it belongs to the layers that dress a terrain")
+    files = [path for path in files if path not in dress]
     roles: dict[Path, str | None] = {}
     groups = by_names_and_pixels(files)
     whole = any("preview" not in group.name.split("_") for group in groups)
+    left_out |= dict.fromkeys(files, "TileGAN learns one colour and one height of a place, and it is neither")
     for group in groups:
-        why = "TileGAN learns one colour and one height of a place, and it is neither"
-        left_out |= dict.fromkeys((*group.paths, *group.left_out), why)
         if whole and "preview" in group.name.split("_"):
             continue
         roles |= {path: role_of(path)[1] for path in group.files.get(PLAIN, ())}
@@ -48,6 +56,16 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
     for line in left_out_lines({path: why for path, why in left_out.items() if path not in roles}):
         notify(line)
     return {path: roles[path] for path in files if path in roles}
+
+
+def _dress_among(files: Sequence[Path]) -> list[Path]:
+    """The textures and weights that a preset writes beside a terrain. All four layers tell that it did."""
+    layers: defaultdict[str, set[str]] = defaultdict(set)
+    for path in files:
+        if found := _LAYER.fullmatch(path.stem):
+            layers[found["terrain"]].add(found["layer"])
+    terrains = {terrain for terrain, names in layers.items() if len(names - {"Control"}) == 4}
+    return [path for path in files if (found := _LAYER.fullmatch(path.stem)) and found["terrain"] in terrains]
 
 
 def _in_folder(folder: Path, depth: int) -> tuple[list[Path], dict[Path, str]]:
