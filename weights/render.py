@@ -86,10 +86,13 @@ def main() -> None:
     sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
     import texgan_blender
     from texgan_blender.engine import api
+    from texgan_blender.models import gallery
 
     texgan_blender.register()
     try:
-        for name in sys.argv[1:] or api.library.models_in(api.library.SHIPPED):
+        for name in sys.argv[1:] or sorted(
+            {*api.library.models_in(api.library.SHIPPED)} - {*gallery.LEFT_OUT}
+        ):
             with tempfile.TemporaryDirectory() as out:
                 render(name, Path(out))
     finally:

@@ -14,7 +14,7 @@ _WORTHWHILE = 5 / 6 * 8  # bits for each byte; above that, deflating costs more 
 
 @cache
 def codec() -> ModuleType:
-    """zlib, or its twin from ISA-L, whose files are as small in a quarter of the time."""
+    """zlib, or its twin from ISA-L, whose files are as small and come sooner."""
     try:
         from isal import isal_zlib
     except ImportError:
