@@ -8,6 +8,7 @@ from ..base.arrays import Array
 from ..base.plane import Window
 from ..field.latent import Latent, Latents
 from ..field.noise import NOISE_MEAN, NOISE_STD
+from ..maps.resample import doubled
 from ..model.network import LEAK, NORM_FLOOR, Layer
 from . import products
 from .base import Program
@@ -63,9 +64,9 @@ class NumpyOps:
 
     def up(self, x: Array) -> Array:
         if x.shape[2] > _FEW_CHANNELS:
-            return _doubled(_doubled(x, 1), 0)
+            return doubled(doubled(x, 1), 0)
         planes = np.ascontiguousarray(x.transpose(2, 0, 1))
-        return _doubled(_doubled(planes, 2), 1).transpose(1, 2, 0)
+        return doubled(doubled(planes, 2), 1).transpose(1, 2, 0)
 
     def shuffle(self, x: Array) -> Array:
         height, width, channels = x.shape
@@ -81,17 +82,6 @@ class NumpyOps:
 
     def crop(self, x: Array, rows: slice, columns: slice) -> Array:
         return x[rows, columns]
-
-
-def _doubled(x: Array, axis: int) -> Array:
-    """The two values that lie between each pair of neighbours along `axis`."""
-    lines = np.moveaxis(x, axis, 0)
-    step = lines[1:] - lines[:-1]
-    step *= 0.25
-    result = np.empty((*x.shape[:axis], 2 * len(step), *x.shape[axis + 1 :]), x.dtype)
-    np.add(lines[:-1], step, out=np.moveaxis(result, axis, 0)[::2])
-    np.subtract(lines[1:], step, out=np.moveaxis(result, axis, 0)[1::2])
-    return result
 
 
 def assemble(latent: Latent) -> Array:

@@ -1,4 +1,4 @@
-"""Stretching the plane a little, for tiles that the generator's stride does not divide."""
+"""Resampling: a slight stretch, for tiles that the generator's stride does not divide, and doubling."""
 
 import math
 
@@ -55,3 +55,14 @@ class Stretch:
 
     def columns(self, source: Array) -> Array:
         return self.rows(source.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+def doubled(x: Array, axis: int) -> Array:
+    """The two values that lie between each pair of neighbours along `axis`."""
+    lines = np.moveaxis(x, axis, 0)
+    step = lines[1:] - lines[:-1]
+    step *= 0.25
+    result = np.empty((*x.shape[:axis], 2 * len(step), *x.shape[axis + 1 :]), x.dtype)
+    np.add(lines[:-1], step, out=np.moveaxis(result, axis, 0)[::2])
+    np.subtract(lines[1:], step, out=np.moveaxis(result, axis, 0)[1::2])
+    return result

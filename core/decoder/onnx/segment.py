@@ -20,29 +20,42 @@ _ERRORS_ONLY = 3
 
 
 class Segment:
-    """`layers` of `program`, for windows whose corners lie on multiples of `unit` cells.
+    """`layers` of `program`, for windows whose corners lie on the same grid as those of `sample`.
 
     `carried` gives the channels of what it takes over from the layers before: features, and any picture.
+    With a `size`, it takes only windows of that height and width, and onnxruntime can fuse more of it.
     """
 
     def __init__(
-        self, program: Program, layers: range, unit: int, carried: Sequence[int], provider: str, threads: int
+        self,
+        program: Program,
+        layers: range,
+        sample: Window,
+        carried: Sequence[int],
+        provider: str,
+        threads: int,
+        size: tuple[int, int] | None = None,
     ) -> None:
         network, graph = program.network, Graph()
-        ops, sample = GraphOps(graph, program.weights), Window(0, 0, unit, unit)
+        ops = GraphOps(graph, program.weights)
         self._network, self._layers = network, layers
         self._reads: list[int] = []  # the layers that read the field
+        target = Window(sample.top, sample.left, *size) if size else sample
 
-        def given(name: str, channels: int, cells: Window) -> Value:
-            graph.input(name, np.float32, (1, f"{name}_rows", f"{name}_columns", channels))
+        def given(name: str, channels: int, cells: Window, at_size: Window) -> Value:
+            sides = (at_size.height, at_size.width) if size else (f"{name}_rows", f"{name}_columns")
+            graph.input(name, np.float32, (1, *sides, channels))
             return Value(graph.node("Transpose", name, perm=(0, 3, 1, 2)), channels, cells.height)
 
         def latent(index: int, cells: Window) -> Value:
             self._reads.append(index)
-            return given(f"latent{index}", network.latent_channels(index), cells)
+            return given(f"latent{index}", network.latent_channels(index), cells, self._cells(target)[index])
 
         source = network.source(sample, layers)
-        held = [given(f"carried{place}", channels, source) for place, channels in enumerate(carried)]
+        held = [
+            given(f"carried{place}", channels, source, network.source(target, layers))
+            for place, channels in enumerate(carried)
+        ]
         start = Features(held[0], Picture(held[1], source) if held[1:] else None) if held else None
         result = run(network, ops, latent, sample, layers, start)
         made = [result.x, result.picture.on(ops, sample)] if result.picture else [result.x]
@@ -55,10 +68,13 @@ class Segment:
             graph.output(f"made{place}", name, [f"made{place}_{axis}" for axis in range(4)])
         self._session = _session(graph.serialised(), provider, threads)
 
+    def _cells(self, target: Window) -> dict[int, Window]:
+        return dict(zip(self._layers, self._network.windows(target, self._layers), strict=True))
+
     def __call__(self, field: Latents, target: Window, carried: Sequence[Array] = ()) -> list[Array]:
         """The features on `target`, and any picture. They and `carried` are [height, width, channels]."""
-        windows = dict(zip(self._layers, self._network.windows(target, self._layers), strict=True))
-        feed = {f"latent{index}": assemble(field.latent(index, windows[index])) for index in self._reads}
+        cells = self._cells(target)
+        feed = {f"latent{index}": assemble(field.latent(index, cells[index])) for index in self._reads}
         feed |= {f"carried{place}": values for place, values in enumerate(carried)}
         made = self._session.run(
             None, {name: np.ascontiguousarray(x, np.float32)[None] for name, x in feed.items()}

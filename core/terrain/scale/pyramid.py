@@ -12,6 +12,7 @@ from ...base.plane import Window
 from ...decoder.base import Decoder, Program
 from ...decoder.numpy_backend import NumpyDecoder
 from ...field.latent import Latents
+from ...maps.resample import doubled
 from ...model.model import Model
 from ..field import TerrainField
 from ..grid import Shape, ramp, resampled, steepness
@@ -168,8 +169,5 @@ class Pyramid:
 def _enlarged(values: Array, held: Window, cells: Window) -> Array:
     """Bilinearly twice, as the decoder enlarges its picture."""
     for _ in range(2):
-        for _ in range(2):
-            step = (values[1:] - values[:-1]) * np.float32(0.25)
-            values = np.stack([values[:-1] + step, values[1:] - step], 1).reshape(-1, values.shape[1]).T
-        held = held.doubled().grown(-1)
+        values, held = doubled(doubled(values, 0), 1), held.doubled().grown(-1)
     return values[cells.within(held)]
