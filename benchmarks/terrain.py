@@ -7,15 +7,23 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from core import Model, Stroke, Terrain, Window, load_model
+from core import Model, Stroke, Terrain, TerrainJob, Window, load_model
 from core.base.allocator import keep_freed_memory
+from core.base.progress import ignore
 from core.field.latent import Latent, Latents
+from core.jobs.editing import Editing
+from core.terrain.strokes import Tool
 
 from .timing import Work, in_turns, machine, ratio
 
 GUIDE = Path(__file__).parents[1] / "examples" / "guides" / "ridge.png"
 SIDES = (2048, 4096, 8192)
 RADIUS, LENGTH = 32, 64  # of a stroke, in pixels
+ON_A_LEVEL: dict[str, tuple[Tool, bool]] = {
+    "a sculpting stroke": ("raise", True),
+    "a latent stroke, under the brush": ("cluster", False),
+    "the same, everywhere": ("cluster", True),
+}
 
 
 class Remembered:
@@ -65,6 +73,22 @@ def ten_strokes(model: Model, side: int) -> Work:
     return paint
 
 
+def level_strokes(tool: Tool, whole: bool) -> Work:
+    """Ten on a default `alpine`, as the add-on sends them: until the brush's patch shows, or all have."""
+    job = TerrainJob("alpine", Path(), guide=GUIDE, device="cpu")
+    editing, strokes = Editing(job, 1024, True, ignore), list[Stroke]()
+
+    def paint() -> None:
+        for number in range(len(strokes), len(strokes) + 10):
+            x, y = 0.15 + number * 0.301 % 0.7, 0.15 + number * 0.19 % 0.7
+            strokes.append(Stroke(tool, ((x, y), (x + 0.03, y)), 0.016, number % 10))
+            editing.change(strokes, GUIDE)
+            while editing.next_patch() and whole and editing.progress < 1:
+                pass
+
+    return paint
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", default="mountains")
@@ -75,6 +99,7 @@ def main() -> None:
     cases: dict[str, Work] = {str(side): partial(whole_job, model, side) for side in SIDES}
     cases |= {"decoding": decoding_alone(model, 8192)}
     cases |= {f"strokes {side}": ten_strokes(model, side) for side in (2048, 8192)}
+    cases |= {label: level_strokes(*how) for label, how in ON_A_LEVEL.items()}
     times = in_turns(cases, options.rounds)
     rows = [("the whole job at 8192", "8192", "its decoding alone", "decoding", 1.0)]
     rows += [
@@ -90,6 +115,9 @@ def main() -> None:
     small, large = times["strokes 2048"], times["strokes 8192"]
     print(f"| a stroke at 8192 | {median(large) / 10:.3f} | one at 2048 | {ratio(large, small)} |")
     print(f"| the job at 2048 | {median(times['2048']):.1f} | a stroke | {ratio(times['2048'], small, 10)} |")
+    for label in ON_A_LEVEL:
+        took = times[label]
+        print(f"| `alpine`: {label} | {median(took) / 10:.3f} | a stroke at 2048 | {ratio(took, small)} |")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Terrains of real scale: measures, water, layers and sculpting. Small ones solve quickly."""
 
 import json
+import threading
 import time
 from dataclasses import replace
 
@@ -14,6 +15,8 @@ from core import Layer, Stroke, Terrain, TerrainJob, TexganError, Window, bake, 
 from core.base.progress import ignore
 from core.cli.main import main
 from core.jobs.editing import Editing
+from core.jobs.layers import texture_of
+from core.terrain.bank import TileMaker
 from core.terrain.grid import Grid, resampled
 from core.terrain.water.routing import route
 
@@ -193,6 +196,13 @@ def test_each_sculpting_tool_does_what_it_says(valley):
     assert land.maps()["water"][30:105, 123:133].max(1).mean() > 0.9
 
 
+def test_a_wide_edit_shows_first_under_the_brush(tmp_path):
+    editing = Editing(TerrainJob("alpine", tmp_path, (640, 640), metres=2560, drain=False), 640, True, ignore)
+    editing.change([Stroke("cluster", ((0.9, 0.85),), 0.3, 3)], None)
+    places = [(patch.top, patch.left) for patch in (editing.next_patch() for _ in range(4))]
+    assert (places[0], places[-1]) == ((512, 512), (0, 0))
+
+
 def test_a_growing_stroke_shows_at_once_near_its_end_and_settles_to_the_full_bake(tmp_path):
     job = TerrainJob("alpine", tmp_path, (256, 256), metres=1280, backend="numpy")
     editing, shown = Editing(job, 4096, False, ignore), {}
@@ -267,3 +277,24 @@ def test_a_record_repeats_the_bake(tmp_path):
     assert all(
         path.read_bytes() == (tmp_path / "again" / path.name).read_bytes() for path in first.files.values()
     )
+
+
+@pytest.mark.parametrize(("side", "metres"), [(256, 1), (512, 2), (1024, 2)])
+def test_a_layer_is_sharpened_once_it_shows_its_exemplars_ground(side, metres):
+    texture = texture_of(Layer("pebbles"), side)
+    assert (texture.metres, len(texture.maps["color"])) == (pytest.approx(metres), side)
+
+
+@pytest.mark.parametrize("size", [128, 256, 512])
+def test_no_worker_of_onnxruntime_waits_for_tiles(size, monkeypatch):
+    """On few cores, none would be left to make them."""
+    tiles, asked = TileMaker.tiles, []
+
+    def from_the_caller(maker, numbers):
+        assert threading.current_thread() is threading.main_thread()
+        asked.append(numbers)
+        return tiles(maker, numbers)
+
+    monkeypatch.setattr(TileMaker, "tiles", from_the_caller)
+    level(size, metres=20480, drain=False, maps=["height"], backend="onnx").maps()
+    assert asked

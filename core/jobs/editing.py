@@ -1,5 +1,6 @@
 """A terrain that is kept open while it is edited, and gives its picture as patches."""
 
+import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -35,7 +36,7 @@ class Editing:
     """The picture is shrunk to at most `side`. Unless the caller `has` it already, all of it is due.
 
     Without water it then comes twice, first as it is matched and then refined. Edits go before both.
-    They show at once, and the water settles on another thread when they pause.
+    They show at once, from the brush outwards, and the water settles on another thread when they pause.
     """
 
     def __init__(self, job: TerrainJob, side: int, has: bool, notify: Notify) -> None:
@@ -49,6 +50,7 @@ class Editing:
             terrain.maps(Window(0, 0, 1, 1))  # solves the water as the caller's picture shows it
         self._due = [item for one in passes for item in self._patches(one, one.tile)]
         self._edited: list[Window] = []
+        self._brush = (0.0, 0.0)  # its row and column
         self._textures = dict(enumerate(terrain.layers)) if self._dressed and not has else {}
         self._thread, self._done = ThreadPoolExecutor(1), 0
         self._solving: Future[Ground] | None = None
@@ -69,6 +71,9 @@ class Editing:
         windows = terrain.draft_guide(guide) if guide != self._job.guide else []
         windows += terrain.draft_strokes(strokes)
         self._job = replace(self._job, guide=guide)
+        if strokes:
+            across, down = strokes[-1].points[-1]
+            self._brush = (down * terrain.tile.height, across * terrain.tile.width)
         if windows:  # a rough patch would paint over the edit
             self._due = [item for item in self._due if item[0] is terrain]
             self._edited, self._unsettled_since = merged([*self._edited, *windows]), time.monotonic()
@@ -80,6 +85,7 @@ class Editing:
 
     def next_patch(self) -> Patch | None:
         edits = [item for window in self._edited for item in self._patches(self._terrain, window)]
+        edits.sort(key=lambda item: _distance(item[1], self._brush))
         self._due, self._edited = list(dict.fromkeys(edits + self._due)), []
         if not self._due:
             self._settle()
@@ -122,3 +128,7 @@ class Editing:
             for chunk in shown.chunks(side, side)
             if (part := chunk.scaled(factor).overlap(terrain.tile))
         ]
+
+
+def _distance(window: Window, place: tuple[float, float]) -> float:
+    return math.dist((window.top + window.height / 2, window.left + window.width / 2), place)

@@ -43,9 +43,12 @@ def texture_side(size: tuple[int, int]) -> int:
 
 
 def texture_of(layer: Layer, side: int, backend: Backend = "auto", device: str = "auto") -> LayerTexture:
+    """As sharp as it can be while it shows as much ground as its exemplar."""
     assert layer.material
+    model = load_model(layer.material)
+    detail = max((d for d in model.info.details if d * model.info.exemplar_size <= side), default=1)
     job = BakeJob(layer.material, Path(), (side, side), layer.seed or 0, backend=backend, device=device)
-    surface = job.surface(load_model(layer.material), ignore)
+    surface = replace(job, detail=detail).surface(model, ignore)
     maps = surface.maps()
     if layer.color:
         linear = to_linear(maps["color"])

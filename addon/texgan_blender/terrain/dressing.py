@@ -38,6 +38,9 @@ _CLOSE_SWELL = 0.3  # what is left of the large relief close by, where its pixel
 # Grass and sand have no large forms of their own, so noise gives the ground hummocks with drier tops.
 _TUSSOCKS = {"Scale": 1 / 6, "Detail": 4, "Roughness": 0.72}
 _TUSSOCK_TINT, _TUSSOCK_HEIGHT = (2.4, 1.7, 1.3), 0.7
+# On foot it also has clumps, a step across, which make its edge against the other layers ragged.
+_CLUMPS = {"Scale": 1.9, "Detail": 2.5, "Roughness": 0.62}
+_CLUMP_TINT, _CLUMP_HEIGHT, _CLUMP_CLAIM = (3.0, 2.3, 1.6), 0.22, 2.4
 _SIDES_BLEND = 0.2
 # Metres from the camera between which the life-size textures fade, and then the large ones.
 _NEAR, _FAR = (25.0, 110.0), (2500.0, 7000.0)
@@ -62,9 +65,12 @@ def new_group(name: str) -> Any:
     tint = overall / total(mean * weight for mean, weight in zip(means, weights, strict=True))
     tint = tint * (tussocks * _TUSSOCK_TINT + 1)
     swell = tussocks * _TUSSOCK_HEIGHT
+    clumps = graph.node("TexNoise", place, **_CLUMPS)[0] - 0.5
+    ragged, clumps = [weights[0] * (clumps * _CLUMP_CLAIM + 1), *weights[1:]], clumps * weights[0]
+    mottled = tint * (clumps * _CLUMP_TINT + 1)
 
     # Shaders of their own, since Cycles skips one that is not mixed in.
-    shader = _contest(close, weights, tint, swell, normal)
+    shader = _contest(close, ragged, mottled, swell + clumps * _CLUMP_HEIGHT, normal)
     middle = _contest(broad, weights, tint, swell, normal)
     for fade, beyond in ((_NEAR, middle), (_FAR, _matt(overall, normal))):
         shader = graph.node("MixShader", _ramp(distance, *fade), shader, beyond)[0]
@@ -110,7 +116,7 @@ def _patchy(place: Wire, size: float) -> Wire:
 
 def _layer(number: int, places: list[Wire]) -> tuple[Wire, _Read, _Read]:
     """Its mean colour, and how it looks from close by and from further off."""
-    name, look, graph = api.terrain.NAMES[number], _LOOKS[number], places[0].graph
+    name, look, graph = api.terrain.SPLAT_NAMES[number], _LOOKS[number], places[0].graph
 
     def node(role: str, kind: str, *inputs: Wire, **properties: Any) -> list[Wire]:
         outputs = graph.node(kind, *inputs, label=f"{name.capitalize()}: {role}", **properties)
@@ -132,7 +138,7 @@ def _layer(number: int, places: list[Wire]) -> tuple[Wire, _Read, _Read]:
 
 def set_texture(group: Any, number: int, pixels: Any, metres: float) -> None:
     """`pixels` are [side, side, 4]: sRGB and height, with the top row first."""
-    name = api.terrain.NAMES[number]
+    name = api.terrain.SPLAT_NAMES[number]
     readers = [node for role in ("near", "broad") if (node := tagged(group, f"{name}.{role}"))]
     image = bpy.data.images.new(f"{group.name} {name}", *pixels.shape[1::-1], alpha=True)
     image.alpha_mode = "CHANNEL_PACKED"
@@ -151,5 +157,5 @@ def set_texture(group: Any, number: int, pixels: Any, metres: float) -> None:
 
 def mean_of(group: Any, number: int) -> tuple[float, ...] | None:
     """A layer's colour in linear light."""
-    node = group and tagged(group, f"{api.terrain.NAMES[number]}.mean")
+    node = group and tagged(group, f"{api.terrain.SPLAT_NAMES[number]}.mean")
     return tuple(node.outputs[0].default_value[:3]) if node else None

@@ -17,7 +17,7 @@ from . import dressing, land, live, record
 
 
 def _number(chosen: Any) -> int:
-    return api.terrain.NAMES.index(chosen.layer)
+    return api.terrain.SPLAT_NAMES.index(chosen.layer)
 
 
 def _current(chosen: Any) -> api.terrain.Layer:
@@ -62,7 +62,7 @@ class TerrainLayers(bpy.types.PropertyGroup):
         description="The layer to change. Each lies on those before it",
         items=[
             (name, name.capitalize(), f"The splat map's {part}")
-            for name, part in zip(api.terrain.NAMES, ("red", "green", "blue", "alpha"), strict=True)
+            for name, part in zip(api.terrain.SPLAT_NAMES, ("red", "green", "blue", "alpha"), strict=True)
         ],
     )
     material: EnumProperty(
@@ -74,6 +74,7 @@ class TerrainLayers(bpy.types.PropertyGroup):
             self.id_data, lambda layer: replace(layer, material=gallery.name_of(number), color=None)
         ),
     )
+    offered: gallery.picker(of="material")
     color: FloatVectorProperty(
         name="Colour",
         description="The layer's mean colour, which its material is tinted to",

@@ -78,13 +78,13 @@ def layers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.object.texgan_layers
     layout.row().prop(chosen, "layer", expand=True)
     row = layout.row(align=True)
-    row.prop(chosen, "material", text="")
+    row.prop(chosen, "offered", text="")
     row.prop(chosen, "color", text="")
     row.operator("texgan.reset_layer", text="", icon="LOOP_BACK")
     column = layout.column(align=True)
     column.prop(chosen, "variation")
     column.prop(chosen, "metres")
-    if chosen.layer != api.terrain.NAMES[0]:
+    if chosen.layer != api.terrain.SPLAT_NAMES[0]:
         for name in ("slope", "height"):
             layout.row(align=True).prop(chosen, name)
         column = layout.column(align=True)

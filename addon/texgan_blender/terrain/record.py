@@ -23,6 +23,7 @@ from ..models import gallery
 
 VERSION = 2
 _MODEL, _RELEASED_MODEL = "alpine", "mountains"
+_SIDE_TEXT = "With a model of real scale, more pixels make the same land sharper. With others they cover more"
 
 
 def entry_of(chosen: Any) -> gallery.Entry:
@@ -66,8 +67,8 @@ class TerrainSettings(bpy.types.PropertyGroup):
         description="A rough sketch to follow. Without one, the land is random",
         type=bpy.types.Image,
     )
-    width: settings.side_property("Width")
-    height: settings.side_property("Height")
+    width: settings.side_property("Width", _SIDE_TEXT)
+    height: settings.side_property("Height", _SIDE_TEXT)
     seed: IntProperty(name="Seed", description="Another seed gives other land on the same guide", min=0)
     follow: FloatProperty(
         name="Follow guide",
