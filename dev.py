@@ -64,10 +64,8 @@ def main() -> None:
     else:
         set_up_blender()
         if not arguments:  # one process a core, each of one thread, is quicker than one of several
-            arguments, os.environ["OMP_NUM_THREADS"] = (
-                ["-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"],
-                "1",
-            )
+            arguments = ["-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]
+            os.environ["OMP_NUM_THREADS"] = "1"
         run(python, "-m", "pytest", *arguments)
 
 

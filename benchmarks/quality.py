@@ -5,7 +5,8 @@ from pathlib import Path
 
 from core import BakeJob, Blend, bake, list_models, load_model
 from core.exemplar.sources import find_sources
-from weights.retrain import exemplars_of
+from core.model.library import editions
+from weights.retrain import RECIPES, exemplars_of
 
 from .judge import parser_for, scores
 
@@ -31,10 +32,11 @@ def row(name: str, look: str, exemplar: Path, judge: Path) -> str:
 
 def main() -> None:
     parser = parser_for(__doc__)
-    parser.add_argument("names", nargs="*", default=list(list_models()))
+    parser.add_argument("names", nargs="*", default=[names[-1] for names in editions(list_models()).values()])
     options = parser.parse_args()
     for name in options.names:
-        if not (model := load_model(name)).info.tiles:
+        model = load_model(name)
+        if not model.info.tiles and RECIPES[model.name].get("exemplars") != ["derived"]:
             looks = [look.name for look in model.info.looks] or [""]
             for look, exemplar in zip(looks, exemplars_of(model.name, options.data), strict=True):
                 print(row(name, look, exemplar, options.judge), flush=True)

@@ -21,7 +21,7 @@ from core.engines.presets import PRESETS
 from core.engines.sizes import equal_part, legal_terrain, side_by_side
 from core.field.blend import Blend
 from core.field.field import Field
-from core.terrain.dress.layers import NAMES
+from core.maps.kinds import SPLAT_NAMES
 from examples.onnx_texture import texture
 
 from .making import ROOT, needs, pixels
@@ -71,7 +71,7 @@ def test_unreal_gets_equal_tiles_side_by_side_that_make_a_legal_landscape(land):
     west, east = (pixels(baked.files[f"height_x{x}_y0"]) for x in (0, 1))
     assert (whole.shape, west.shape, east.shape) == ((253, 505), (253, 284), (253, 284))  # 4 x 9 sections
     assert np.abs(np.hstack([west, east])[:, :505] - whole).max() <= 1
-    weights = [pixels(baked.files[f"weight_{name}_x0_y0"]) for name in NAMES]
+    weights = [pixels(baked.files[f"weight_{name}_x0_y0"]) for name in SPLAT_NAMES]
     assert np.abs(sum(weights) - 255).max() <= 2
     assert baked.files["rock_normal"].name == "T_land_rock_N.png"
     layers = [pixels(path) for key, path in baked.files.items() if key.startswith("cluster") and "x0" in key]
@@ -112,7 +112,7 @@ def test_terrain3d_gets_the_strongest_layers_as_bits_and_two_textures_for_each(l
     shown = np.where(bits >> 14 & 255 > 127, bits >> 22 & 31, bits >> 27)
     assert (shown == pixels(baked.files["splat"]).argmax(2)).mean() > 0.99
     assert len(np.unique(shown)) > 2
-    for key in (f"{name}_{kind}" for name in NAMES for kind in ("albedo_height", "normal_roughness")):
+    for key in (f"{name}_{kind}" for name in SPLAT_NAMES for kind in ("albedo_height", "normal_roughness")):
         assert pixels(baked.files[key]).shape == (256, 256, 4)
     assert "UV Scale of snow" in json.loads(baked.record.read_text())["import"]
 

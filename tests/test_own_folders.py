@@ -36,12 +36,13 @@ def test_a_model_that_ships_later_does_not_take_the_name_of_a_user_s(tmp_path, m
     assert list_models()["snow"].parent == library.user_gallery()
 
 
-def test_the_newest_edition_of_a_shipped_model(tmp_path, monkeypatch):
-    monkeypatch.setattr(library, "SHIPPED", tmp_path)
-    for name in ("rock", "rock_2", "rock_10", "rock_slabs"):
-        (tmp_path / f"{name}.safetensors").touch()
-    newest = [library.newest(name) for name in ("rock", "rock_2", "rock_slabs", "mine_2")]
-    assert newest == ["rock_10", "rock_10", "rock_slabs", "mine_2"]
+def test_editions_are_of_shipped_models_alone(tmp_path):
+    shipped = {name: library.SHIPPED / name for name in ("rock_10", "rock", "rock_2", "rock_slabs", "sand")}
+    assert library.editions(shipped | {"sand_2": tmp_path / "sand_2"}) == {
+        "rock": ["rock", "rock_2", "rock_10"],
+        "rock_slabs": ["rock_slabs"],
+        "sand": ["sand"],
+    }
 
 
 @pytest.fixture

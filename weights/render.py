@@ -85,14 +85,12 @@ def _side_by_side(views: list[Any], path: Path) -> None:
 def main() -> None:
     sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
     import texgan_blender
-    from texgan_blender.engine import api
     from texgan_blender.models import gallery
 
     texgan_blender.register()
     try:
-        for name in sys.argv[1:] or sorted(
-            {*api.library.models_in(api.library.SHIPPED)} - {*gallery.LEFT_OUT}
-        ):
+        offered = [item[0] for terrain in (False, True) for item in gallery.offered_items(terrain, "")]
+        for name in sys.argv[1:] or [name for name in offered if gallery.entries()[name].shipped]:
             with tempfile.TemporaryDirectory() as out:
                 render(name, Path(out))
     finally:

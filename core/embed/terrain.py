@@ -3,8 +3,8 @@
 from ..jobs.layers import coloured, texture_of, texture_side
 from ..jobs.terrain import MOST_TRIANGLES, TRIANGLES
 from ..maps.colour import to_linear
-from ..maps.kinds import depth_of
-from ..terrain.dress.layers import NAMES, Layer, layers_of
+from ..maps.kinds import SPLAT_NAMES, depth_of
+from ..terrain.dress.layers import Layer, layers_of
 from ..terrain.options import FOLLOW, MAX_ROUNDS, ROUNDS
 from ..terrain.scale.measures import MOST_RELIEF, Measures, measures_of
 from ..terrain.sketch import check_guide
@@ -17,8 +17,8 @@ __all__ = [
     "MAX_ROUNDS",
     "MOST_RELIEF",
     "MOST_TRIANGLES",
-    "NAMES",
     "ROUNDS",
+    "SPLAT_NAMES",
     "TRIANGLES",
     "Layer",
     "Measures",

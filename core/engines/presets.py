@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..maps.kinds import ALL_KINDS, LAYERS, depth_of
-from ..terrain.dress.layers import NAMES
+from ..maps.kinds import ALL_KINDS, LAYERS, SPLAT_NAMES, depth_of
 from ..writers.sheet import Channel, Format, Packing, Sample
 
 PresetName = Literal["none", "gltf", "unreal", "unity-urp", "unity-hdrp", "godot"]
@@ -46,7 +45,7 @@ _PLAIN: Files = {
     if name != "cluster"
 }
 _MASKS = {name: _PLAIN[name] for name in LAYERS if name != "cluster"}
-_WEIGHTS = {f"weight_{name}": (f"W_{name}", (Channel("splat", n),)) for n, name in enumerate(NAMES)}
+_WEIGHTS = {f"weight_{name}": (f"W_{name}", (Channel("splat", n),)) for n, name in enumerate(SPLAT_NAMES)}
 
 
 def _unity(colour: str, mask: str) -> Preset:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import TexganError
 from ..base.files import replacing
 from ..base.plane import Window
 from ..decoder.onnx.graph import Graph
@@ -12,8 +13,24 @@ from ..decoder.onnx.ops import GraphOps, Value
 from ..decoder.run import run
 from ..maps.kinds import channel_slices
 from ..model.model import Model
+from ..model.network import Network
 
 VERSION = 1
+
+
+def exported_network(model: Model, detail: int) -> Network:
+    """Only a learnt material is a network and nothing else."""
+    if model.info.scan:
+        raise TexganError(
+            f"The model {model.name!r} is a scan: it has pieces of a picture, and no network to export. "
+            "Bake it, or train a generator on the picture."
+        )
+    if model.info.tiles:
+        raise TexganError(
+            f"{model.name!r} is a terrain, whose tiles are chosen outside the network. Export a material."
+        )
+    model.check_detail(detail)
+    return model.info.network_at(detail)
 
 
 def export_onnx(model: Model, path: Path, detail: int = 1) -> None:
@@ -21,8 +38,7 @@ def export_onnx(model: Model, path: Path, detail: int = 1) -> None:
 
     Its metadata `texgan` describes the inputs and the output; docs/engines.md explains it.
     """
-    model.check_detail(detail)
-    network, graph, described = model.info.network_at(detail), Graph(), []
+    network, graph, described = exported_network(model, detail), Graph(), []
     ops = GraphOps(graph, model.weights)
 
     def shape(name: str, channels: int) -> tuple[int | str, ...]:

@@ -18,6 +18,7 @@ from ..maps.kinds import channel_slices, depth_of
 from ..model.model import Model
 from ..surface.surface import check_options
 from .field import GraphField
+from .network import exported_network
 from .symbols import Symbol
 
 VERSION = 2
@@ -28,8 +29,7 @@ def export_seeded(
     model: Model, path: Path, detail: int = 1, size: tuple[int, int] | None = None, look: str = ""
 ) -> None:
     """The plane repeats every `size` (width, height), or without one never. docs/engines.md has the rest."""
-    model.check_detail(detail)
-    network, graph = model.info.network_at(detail), Graph(_OPSET)
+    network, graph = exported_network(model, detail), Graph(_OPSET)
     stride = network.stride
     if size:
         check_options(size, 0, None)

@@ -11,10 +11,9 @@ from ..base.plane import Window
 from ..engines import gltf, godot
 from ..engines.presets import PRESETS, for_layer, packings
 from ..engines.scale import layer_settings
-from ..maps.kinds import ALL_KINDS
+from ..maps.kinds import ALL_KINDS, SPLAT_NAMES
 from ..model.model import Model
 from ..surface.surface import Surface
-from ..terrain.dress.layers import NAMES
 from ..terrain.terrain import Terrain
 from ..writers.png import save_packed, save_png
 from .job import Job
@@ -77,7 +76,7 @@ def write_layers(job: Job, surface: Surface, record: Path) -> tuple[dict[str, Pa
     if job.preset in ("none", "gltf") or not isinstance(surface, Terrain) or not weighted:
         return files, settings
     preset, side = for_layer(PRESETS[job.preset]), texture_side(job.size)
-    for name, layer in zip(NAMES, surface.layers, strict=True):
+    for name, layer in zip(SPLAT_NAMES, surface.layers, strict=True):
         texture = texture_of(layer, side, job.backend, job.device)
         kinds = packings(preset, {key: values.shape[2] for key, values in texture.maps.items()}, "png", None)
         for suffix, packing in kinds.items():

@@ -12,11 +12,11 @@ from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from ..engines.scale import import_settings
+from ..maps.kinds import SPLAT_NAMES
 from ..material.texture import Texture
 from ..model.library import is_path
 from ..model.model import ModelInfo
 from ..surface.surface import Surface
-from ..terrain.dress.layers import NAMES
 from ..terrain.terrain import Terrain
 from .job import Job
 from .material import BakeJob
@@ -49,7 +49,7 @@ def write_record(
         facts |= {"height_range_metres": surface.heights, "import": settings}
         if {"splat", "control"} & set(surface.map_names):
             materials = (Path(layer.material or "").stem for layer in surface.layers)
-            facts["layers"] = dict(zip(NAMES, materials, strict=True))
+            facts["layers"] = dict(zip(SPLAT_NAMES, materials, strict=True))
     write_job(path, job, facts)
 
 

@@ -22,6 +22,8 @@ KINDS = {
     "metalness": Kind("Metalness", 1),
     "opacity": Kind("Opacity", 1),
 }
+SPLAT_NAMES = ("ground", "loose", "rock", "snow")
+"""A terrain's layers, in the order of the splat map's channels. Each lies on those before it."""
 # A terrain's masks for an engine's layers. They are derived, so no generator makes them.
 LAYERS = {
     "slope": Kind("Slope", 1),
@@ -30,7 +32,7 @@ LAYERS = {
     "flow": Kind("Flow", 1),
     "water": Kind("Water", 1),
     "water_level": Kind("WaterLevel", 1, bits=16),
-    "splat": Kind("Splat", 4),
+    "splat": Kind("Splat", len(SPLAT_NAMES)),
     "control": Kind("Control", 1),
 }
 ALL_KINDS = KINDS | LAYERS

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,10 +21,11 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 SHIPPED = _PACKAGE / "weights" if (_PACKAGE / "weights").is_dir() else _PACKAGE.parent / "weights"
 
 # The names that have always been ours. Users' models may have had any other first, and then they keep it.
-_RESERVED = re.compile(
-    "bark|bricks|canyon|chainmail|clay_roof_tiles|cobblestones|concrete|earth|fabric|floor_tiles|grass|"
-    "ground_mix|mossy_ground|mountains|night_sky|oil_painting|pattern_mix|pebbles|rock|round_tiles|rust|"
-    "sand|wood_floor|wood_planks"
+_RESERVED = frozenset(
+    {"bark", "bricks", "canyon", "chainmail", "clay_roof_tiles", "cobblestones", "concrete", "earth"}
+    | {"fabric", "floor_tiles", "grass", "ground_mix", "mossy_ground", "mountains", "night_sky"}
+    | {"oil_painting", "pattern_mix", "pebbles", "rock", "round_tiles", "rust", "sand", "wood_floor"}
+    | {"wood_planks"}
 )
 
 
@@ -53,21 +55,17 @@ def shipped_and(*folders: Path) -> dict[str, Path]:
     """Of two models with one name, that of the later folder."""
     found = models_in(SHIPPED)
     for folder in folders:
-        found |= {name: path for name, path in models_in(folder).items() if not _RESERVED.fullmatch(name)}
+        found |= {name: path for name, path in models_in(folder).items() if name not in _RESERVED}
     return found
 
 
-def editions() -> dict[str, list[str]]:
-    """The shipped models by their plain name, oldest first: "rock" has "rock" and "rock_2"."""
+def editions(models: Mapping[str, Path]) -> dict[str, list[str]]:
+    """The shipped among `models` by their plain name, oldest first: "rock" has "rock" and "rock_2"."""
     found: dict[str, list[str]] = {}
-    for name in sorted(models_in(SHIPPED), key=lambda name: (len(name), name)):
-        found.setdefault(re.sub(r"_\d+$", "", name), []).append(name)
+    for name in sorted(models, key=lambda name: (len(name), name)):
+        if models[name].parent == SHIPPED:
+            found.setdefault(re.sub(r"_\d+$", "", name), []).append(name)
     return found
-
-
-def newest(name: str) -> str:
-    """The latest edition of a shipped model. Any other name comes back as it is."""
-    return next((names[-1] for names in editions().values() if name in names), name)
 
 
 def is_path(model: str) -> bool:
@@ -122,7 +120,7 @@ def move_models(source: Path, gallery: Path) -> None:
     """Each is deleted only once its copy is whole, so a move that is cut short can be repeated."""
     for model in models_in(source).values():
         same = (other for other in models_in(gallery).values() if filecmp.cmp(model, other, shallow=False))
-        renamed = (gallery / model.name).exists() or _RESERVED.fullmatch(model.stem)
+        renamed = (gallery / model.name).exists() or model.stem in _RESERVED
         target = next(same, None) or (free_path(gallery, model.stem) if renamed else gallery / model.name)
         for part in (thumbnail_of, checkpoint_of, Path):
             if part(model).exists():

@@ -186,18 +186,19 @@ def sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown(_):
 
 def the_gallery_offers_the_newest_edition_and_old_names_stay(_):
     chosen, gallery = bpy.context.scene.texgan, addon("models.gallery")
-    first = gallery.entries()["bark"].path
-    second = shutil.copy(first, first.with_stem("bark_2"))
+    gallery.user_models().mkdir(parents=True, exist_ok=True)
+    own = shutil.copy(gallery.entries()["bark"].path, gallery.user_models() / "grass_2.safetensors")
     try:
         gallery.release()
         offered = {item[0]: item[1] for item in gallery.offered_items(False, "bricks")}
-        assert ("bark" in offered, offered["bark_2"]) == (False, "Bark")
-        chosen.offered = "bark_2"
+        assert ("rock" in offered, offered["rock_2"]) == (False, "Rock")
+        assert (offered["grass"], offered["grass_2"]) == ("Grass", "Grass 2"), "a user's model is no edition"
+        chosen.offered = "rock_2"
         material = generate()
-        assert (material.name, material.texgan.model) == ("Bark", "bark_2")
-        assert generate(model="bark").texgan.model == chosen.offered == "bark"
+        assert (material.name, material.texgan.model) == ("Rock", "rock_2")
+        assert generate(model="rock").texgan.model == chosen.offered == "rock"
     finally:
-        second.unlink()
+        own.unlink()
 
 
 if __name__ == "__main__":

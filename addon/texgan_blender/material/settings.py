@@ -74,10 +74,10 @@ def _look(name: str, description: str) -> Any:
     )
 
 
-def side_property(name: str, default: int = 1024, **more: Any) -> Any:
+def side_property(name: str, description: str, default: int = 1024, **more: Any) -> Any:
     return IntProperty(
         name=name,
-        description="A larger map covers more ground, with the same detail",
+        description=description,
         default=default,
         min=api.MIN_SIDE,
         max=MAX_SIDE,
@@ -88,7 +88,8 @@ def side_property(name: str, default: int = 1024, **more: Any) -> Any:
 
 def _material_side(name: str) -> Any:
     first = api.read_info(api.library.find_model(_FIRST_MODEL))
-    return side_property(name, usual_side(first), update=lambda self, _: setattr(self, "sized", True))
+    text = "A larger map covers more ground, with the same detail"
+    return side_property(name, text, usual_side(first), update=lambda self, _: setattr(self, "sized", True))
 
 
 class SceneSettings(bpy.types.PropertyGroup):
@@ -184,7 +185,7 @@ class SceneSettings(bpy.types.PropertyGroup):
         name="Mask", description="Paint it black, red, green and blue", type=bpy.types.Image
     )
 
-    layer_model_name: StringProperty(default=api.library.newest(_FIRST_LAYER), options={"HIDDEN"})
+    layer_model_name: StringProperty(default=_FIRST_LAYER, options={"HIDDEN"})
     layer_model: EnumProperty(
         name="Model",
         description="The material to lay over the active one",

@@ -72,12 +72,17 @@ def number_of(name: str) -> int:
 
 def label_of(name: str) -> str:
     """Without the edition of a shipped model."""
-    return _plain_names().get(name, name).replace("_", " ").capitalize()
+    plain = next((plain for plain, names in _editions().items() if name in names), name)
+    return plain.replace("_", " ").capitalize()
+
+
+def _is_superseded(name: str) -> bool:
+    return any(name in names[:-1] for names in _editions().values())
 
 
 @cache
-def _plain_names() -> dict[str, str]:
-    return {name: plain for plain, names in api.library.editions().items() for name in names}
+def _editions() -> dict[str, list[str]]:
+    return api.library.editions({name: entry.path for name, entry in entries().items()})
 
 
 # Blender does not copy a dynamic enum's strings, so the caches also keep them alive.
@@ -87,7 +92,7 @@ def model_items(terrain: bool = False) -> list[Item]:
     return [
         (
             name,
-            label_of(name) + " (earlier)" * (api.library.newest(name) != name),
+            label_of(name) + " (earlier)" * _is_superseded(name),
             entry.info.credit or "One of your own models",
             icon_of(api.library.thumbnail_of(entry.path)),
             number_of(name),
@@ -103,7 +108,7 @@ def offered_items(terrain: bool, chosen: str) -> list[Item]:
     return [
         item
         for item in model_items(terrain)
-        if item[0] == chosen or (api.library.newest(item[0]) == item[0] and item[0] not in LEFT_OUT)
+        if item[0] == chosen or not (_is_superseded(item[0]) or item[0] in LEFT_OUT)
     ]
 
 
@@ -206,7 +211,7 @@ def release() -> None:
     """Forget everything; it is read again when it is next needed."""
     bpy.utils.previews.remove(_icons())
     items = (model_items, offered_items, sharpness_items, cluster_items, look_items)
-    for cached in (entries, _plain_names, _icons, *items):
+    for cached in (entries, _editions, _icons, *items):
         cached.cache_clear()
 
 

@@ -33,15 +33,6 @@ def _export(
     if not seeded and (size or look):
         raise TexganError("--size and --look are for the seeded graph. Add --seeded, or leave them out.")
     loaded = load_model(model)
-    if loaded.info.scan:
-        raise TexganError(
-            f"The model {loaded.name!r} is a scan: it has pieces of a picture, and no network to export. "
-            "Bake it, or train a generator on the picture."
-        )
-    if loaded.info.tiles:
-        raise TexganError(
-            f"{loaded.name!r} is a terrain, whose tiles are chosen outside the network. Export a material."
-        )
     path = (out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx").expanduser()
     if seeded:
         export_seeded(loaded, path, detail, size, look)

@@ -11,6 +11,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.progress import Notify
+from ...maps.kinds import SPLAT_NAMES
 from ...pictures import SIDECARS, read_heights, read_photo
 from ..cutout import widened
 from ..filters import fill_holes
@@ -19,9 +20,8 @@ from ..grouping import PLAIN, by_names_and_pixels
 from ..names import role_of
 from .sheet import LEAST_SIDE, Sheet, is_enough
 
-_LAYER = re.compile(
-    r"(?P<terrain>.+?)(_W)?_(?P<layer>ground|loose|rock|snow|Control)(_(?!ground|loose|rock|snow)[^_]+)*"
-)
+_NAMES = "|".join(SPLAT_NAMES)
+_LAYER = re.compile(rf"(?P<terrain>.+?)(_W)?_(?P<layer>{_NAMES}|Control)(_(?!{_NAMES})[^_]+)*")
 
 
 def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
@@ -60,12 +60,11 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
 
 def _dress_among(files: Sequence[Path]) -> list[Path]:
     """The textures and weights that a preset writes beside a terrain. All four layers tell that it did."""
+    matches = {path: found for path in files if (found := _LAYER.fullmatch(path.stem))}
     layers: defaultdict[str, set[str]] = defaultdict(set)
-    for path in files:
-        if found := _LAYER.fullmatch(path.stem):
-            layers[found["terrain"]].add(found["layer"])
-    terrains = {terrain for terrain, names in layers.items() if len(names - {"Control"}) == 4}
-    return [path for path in files if (found := _LAYER.fullmatch(path.stem)) and found["terrain"] in terrains]
+    for found in matches.values():
+        layers[found["terrain"]].add(found["layer"])
+    return [path for path, found in matches.items() if layers[found["terrain"]].issuperset(SPLAT_NAMES)]
 
 
 def _in_folder(folder: Path, depth: int) -> tuple[list[Path], dict[Path, str]]:

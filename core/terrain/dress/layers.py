@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 from ...base.errors import TexganError
+from ...maps.kinds import SPLAT_NAMES
 from ...model.model import Climate, ModelInfo
-
-NAMES = ("ground", "loose", "rock", "snow")
-"""In the order of the splat map's channels. Each lies on those before it."""
 
 
 @dataclass(frozen=True)
@@ -63,36 +61,38 @@ _ANYWHERE = Layer(slope=(0, 90), height=(0, 1), hollows=0, flow=0, scree=0, vari
 
 CLIMATES: dict[Climate, tuple[Layer, ...]] = {
     "alpine": (
-        Layer("grass", "#555f35", variation=1.3),
+        Layer("grass_2", "#555f35", variation=1.3),
         Layer("pebbles", "#87837c", (0, 90), (0.62, 1), hollows=0.3, flow=0.9, scree=0.8, variation=0.5),
-        Layer("rock", "#6a6866", (45, 90), hollows=-0.5, variation=1.2),
+        Layer("rock_2", "#6a6866", (45, 90), hollows=-0.5, variation=1.2),
         Layer("snow", "#eef1f5", (0, 42), (0.76, 1), hollows=0.8, variation=0.05),
     ),
     "volcanic": (
         Layer("mossy_ground", "#4a5429", variation=1.3),
         Layer("pebbles", "#5b5654", (0, 90), (0.36, 1), hollows=0.4, flow=1, scree=0.6, variation=0.9),
-        Layer("rock", "#4f4440", (38, 90), hollows=-0.5),
+        Layer("rock_2", "#4f4440", (38, 90), hollows=-0.5),
         Layer("snow", "#e8ebef", (0, 38), (0.8, 1), hollows=1, variation=0.1),
     ),
     "desert": (
         Layer("sand", "#b39372", variation=1),
         Layer("pebbles", "#96795e", (11, 90), hollows=-0.3, scree=0.6, variation=0.6),
-        Layer("rock", "#96593b", (22, 90), hollows=-0.4),
+        Layer("rock_2", "#96593b", (22, 90), hollows=-0.4),
         Layer("mossy_ground", "#6e6f42", (0, 6), (0, 0.03), hollows=0.2, flow=0.75),
     ),
 }
 
 
 def check_layers(layers: Sequence[Layer]) -> None:
-    if len(layers) > len(NAMES):
-        raise TexganError(f"A terrain has {len(NAMES)} layers, not {len(layers)}: {', '.join(NAMES)}.")
+    if len(layers) > len(SPLAT_NAMES):
+        raise TexganError(
+            f"A terrain has {len(SPLAT_NAMES)} layers, not {len(layers)}: {', '.join(SPLAT_NAMES)}."
+        )
 
 
 def layers_of(name: str, info: ModelInfo, own: Sequence[Layer] = ()) -> tuple[Layer, ...]:
     """Those of the model `name` with the user's `own` changes, and nothing left None."""
     check_layers(own)
     climate = (info.tiles and info.tiles.climate) or _RELEASED.get(name, "alpine")
-    changes = (*own, *[Layer()] * (len(NAMES) - len(own)))
+    changes = (*own, *[Layer()] * (len(SPLAT_NAMES) - len(own)))
     return tuple(
         _over(change, _over(usual, _ANYWHERE))
         for change, usual in zip(changes, CLIMATES[climate], strict=True)
