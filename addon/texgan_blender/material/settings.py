@@ -15,7 +15,7 @@ from ..models import gallery
 AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
 
 MAX_SIDE = 65536
-_FIRST_MODEL, _FIRST_LAYER = "bricks", "mossy_ground"
+_FIRST_MODEL, _FIRST_LAYER = "bricks", "mossy_ground_2"
 LOOK_SLOTS = ("look_1", "look_2", "look_3", "look_4")
 LOOKS_IN = {"single": 1, "morph": 2, "corners": 4, "quilt": 4, "mask": 4}
 MAPS = {

@@ -67,16 +67,16 @@ CLIMATES: dict[Climate, tuple[Layer, ...]] = {
         Layer("snow", "#eef1f5", (0, 42), (0.76, 1), hollows=0.8, variation=0.05),
     ),
     "volcanic": (
-        Layer("mossy_ground", "#4a5429", variation=1.3),
+        Layer("mossy_ground_2", "#4a5429", variation=1.3),
         Layer("pebbles", "#5b5654", (0, 90), (0.36, 1), hollows=0.4, flow=1, scree=0.6, variation=0.9),
         Layer("rock_2", "#4f4440", (38, 90), hollows=-0.5),
         Layer("snow", "#e8ebef", (0, 38), (0.8, 1), hollows=1, variation=0.1),
     ),
     "desert": (
-        Layer("sand", "#b39372", variation=1),
+        Layer("sand_2", "#b39372", variation=1),
         Layer("pebbles", "#96795e", (11, 90), hollows=-0.3, scree=0.6, variation=0.6),
         Layer("rock_2", "#96593b", (22, 90), hollows=-0.4),
-        Layer("mossy_ground", "#6e6f42", (0, 6), (0, 0.03), hollows=0.2, flow=0.75),
+        Layer("mossy_ground_2", "#6e6f42", (0, 6), (0, 0.03), hollows=0.2, flow=0.75),
     ),
 }
 
