@@ -37,6 +37,12 @@ def test_baking_needs_nothing_but_numpy(tmp_path):
     assert "pip install torch" in asking.stderr
 
 
+def test_training_names_all_that_it_lacks_at_once(wall_set, tmp_path):
+    done = python("-c", BARE.replace('"core"', '"core.train"'), wall_set, "--out", tmp_path / "m.safetensors")
+    assert done.returncode == 2
+    assert "`pip install torch safetensors huggingface_hub`" in done.stderr
+
+
 @pytest.mark.parametrize(
     ("command", "line", "words"),
     [

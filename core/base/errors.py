@@ -18,13 +18,13 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> TexganError:
     return TexganError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
 
 
-def require(module: str, purpose: str, package: str | None = None) -> ModuleType:
-    """Import a library that Blender's bare Python lacks."""
+def require(module: str, purpose: str, package: str | None = None, also: Iterable[str] = ()) -> ModuleType:
+    """Import a library that Blender's bare Python lacks. `also` are packages that would be missed next."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         package = package or module
         raise TexganError(
             f"{purpose} needs {package}, which this Python cannot import ({error}). "
-            f"Install it with `pip install {package}`."
+            f"Install it with `pip install {' '.join([package, *also])}`."
         ) from error

@@ -5,7 +5,7 @@ from .job import TrainJob, Watcher
 
 
 def train(job: TrainJob, watcher: Watcher | None = None) -> None:
-    require("torch", "Training")
+    require("torch", "Training", also=("safetensors", "huggingface_hub"))
     require("PIL", "Training", "pillow")
     from .loop import run
 
