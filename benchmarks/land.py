@@ -70,13 +70,16 @@ def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("models", nargs="*", default=list(GUIDES), help="names, or files named like them")
     parser.add_argument("--pictures", type=Path, default=Path("out/land"), help="ours beside the noise")
+    parser.add_argument("--seed", type=int, default=SEED)
     options = parser.parse_args()
     print("| Model | Guide | Follows | Grid | Likeness (copied) | Fractal noise |\n|---|---|---|---|---|---|")
     for model in map(load_model, options.models):
         assert model.info.tiles is not None
         path = EXAMPLES / "guides" / f"{GUIDES[model.name]}.png"
         metres = SIDE * model.info.metres / model.info.exemplar_size  # at the data's own pixels
-        maps = Terrain(model, (SIDE, SIDE), SEED, guide=path, metres=metres, maps=model.info.maps).maps()
+        maps = Terrain(
+            model, (SIDE, SIDE), options.seed, guide=path, metres=metres, maps=model.info.maps
+        ).maps()
         guide, shown = np.asarray(Image.open(path).convert("RGB")) / 255, maps[model.info.maps[0]]
         grid = max(grid_strength(values, TILE_CELLS * model.info.network.stride) for values in maps.values())
         cells, follows = ["", ""], following(shown, guide)

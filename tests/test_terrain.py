@@ -12,7 +12,7 @@ from benchmarks.land import following, grid_strength
 from core import Stroke, Terrain, TerrainJob, TexganError, Window, bake, load_model
 from core.base.progress import ignore
 from core.cli.main import main
-from core.exemplar.filters import resize
+from core.exemplar.filters import blur, resize
 from core.jobs.editing import Editing
 from core.jobs.record import write_job
 from core.terrain.bank import CLASS_SIDE, Bank
@@ -50,6 +50,17 @@ def test_a_terrain_wraps_without_a_seam(size):
     for axis in (0, 1):
         steps = np.abs(maps["height"] - np.roll(maps["height"], 1, axis)).mean((1 - axis, 2))
         assert steps[0] < 1.1 * steps[1:].max()
+
+
+@pytest.mark.parametrize(("follow", "share"), [(0.5, 1), (0.85, 1), (1, 0)])
+def test_flat_paint_is_mottled_as_the_land_is_unless_it_is_followed_exactly(follow, share):
+    model, paint = load_model("canyonlands"), np.full((4, 4, 3), (0.7, 0.45, 0.3))
+    guide = Guide(guide_values(paint, model, (1024, 1024)), (1024, 1024), (True, True))
+    wanted, cells = Chooser(Bank.of(model), guide, 64, 5, follow, 0).wanted, Window(0, 0, 128, 128)
+    base = wanted(cells, 8, 12.0)
+    forms = (base - blur(base, 8, wrap=True)).std((0, 1))
+    assert forms == pytest.approx(share * np.linalg.norm(model.info.tiles.mottle, axis=0), rel=0.2, abs=1e-4)
+    assert np.allclose(wanted(Window(133, -120, 9, 9), 8, 12.0), base[5:14, 8:17])
 
 
 def test_refinement_lowers_the_energy_and_most_of_all_between_tiles():

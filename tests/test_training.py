@@ -70,6 +70,15 @@ def test_a_height_map_with_voids_becomes_a_terrain_model(tmp_path, out, monkeypa
     assert low < heights[:, :100].mean() < heights[:, -100:].mean() - 0.3 * (high - low) < high
 
 
+def test_a_picture_becomes_a_terrain_model_that_knows_how_its_colour_varies(tmp_path, out, monkeypatch):
+    scheduled(monkeypatch, TileRecipe, 12)
+    picture = 0.5 + (clouds(512, 1, 14) - 0.5) * (1, 0, -1) + 0.2 * (clouds(512, 3, 1) - 0.5)
+    model, _ = run(4, save(tmp_path / "land.png", picture), out=out, method="tilegan", tiles=1024)
+    assert np.linalg.norm(model.info.tiles.mottle, axis=0) == pytest.approx((0.08, 0, 0.08), abs=0.02)
+    land = Terrain(model, (256, 256), guide=np.full((4, 4, 3), 0.5)).maps()["color"]
+    assert np.corrcoef(land[..., 0].ravel(), land[..., 2].ravel())[0, 1] < -0.5
+
+
 def test_one_varied_picture_is_split_into_its_textures():
     colour = np.hstack([clouds(256, sigma=1) * (0.4, 1, 0.3), clouds(256, sigma=5)]).astype(np.float32)
     regions = split_regions(Exemplar("field", {"color": colour}, False), 2, torch.device("cpu"))

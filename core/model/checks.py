@@ -185,7 +185,9 @@ def _check_tiles(info: ModelInfo, tiles: Tiles) -> None:
             or (info.maps == ("height",) and info.metres > 0 and tiles.heights[0] < tiles.heights[1])
         )
         and len(tiles.relief) <= 256 * (tiles.guided == 1)
-        and all(0 <= depth <= 1 for depth in tiles.relief),
+        and all(0 <= depth <= 1 for depth in tiles.relief)
+        and len(tiles.mottle) <= 3 * (tiles.guided == 3)
+        and all(len(colour) == 3 and all(abs(value) <= 1 for value in colour) for colour in tiles.mottle),
         "its bank is absurd",
     )
 

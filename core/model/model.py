@@ -55,6 +55,7 @@ class Tiles:
     relief: tuple[float, ...] = ()  # of what a sketch leaves out, at evenly spaced heights; none for colour
     level: float = 0.0  # the default width in metres of a model that keeps its real scale at any size; else 0
     climate: Climate | None = None  # which chooses the layers that dress its heights
+    mottle: tuple[tuple[float, ...], ...] = ()  # the colours that a painted map leaves out; each has a noise
 
     @property
     def guided(self) -> int:

@@ -16,7 +16,7 @@ from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 from ..model.model import TILE_SPOTS
 from .bank import CLASS_SIDE, TRAIT_SPREAD, Bank
 from .guide import Guide
-from .roughen import roughened
+from .roughen import mottling, roughened
 from .smoothing import smooth_noise
 
 _WANDER_SPOTS = 7  # across the patches in which a loosely followed guide strays
@@ -66,8 +66,12 @@ class Chooser:
 
     def wanted(self, cells: Window, stride: int, sigma: float) -> Array:
         """The guide as it is followed: the more loosely, the rougher. A small map is roughened less."""
-        strength = math.sqrt((1 - self.follow) / 0.15) * min(1.0, max(self.guide.extent) / 2048)
-        return roughened(self.guide, cells, stride, sigma, strength, self.seed)
+        looseness, colours = math.sqrt((1 - self.follow) / 0.15), np.array(self.bank.info.mottle)
+        strength = looseness * min(1.0, max(self.guide.extent) / 2048)
+        values = roughened(self.guide, cells, stride, sigma, strength, self.seed)
+        if not colours.size:
+            return values
+        return values + mottling(self.guide, cells, stride, min(1.0, looseness) * colours, self.seed)
 
     def choose(self, sites: Window) -> Array:
         """The tiles' numbers, [height, width]."""

@@ -18,6 +18,7 @@ _COARSE = 4  # the smooth pictures are held at this stride
 _SMOOTHING = {1: (10.0, 16.0), 3: (12.0, 28.0)}
 """Sigmas by guided channels. The second teaches the generator to fill in what a rough sketch lacks."""
 _SKETCH = 64.0  # the sigma of what a user is taken to draw
+_MEDIAN_OF_NORMAL = 0.6745  # of its absolute values
 _PLACE = 32  # pixels between the places that crops are drawn around
 
 
@@ -106,6 +107,19 @@ class Parts:
             sums += [weights @ (fine - coarse)[known, 0] ** 2, weights.sum(1)]
         # Halfway to the mean: the exemplar's peaks are small, and a sketch's may be whole ranges.
         return tuple(((sums[0] / sums[1] * sums[0].sum() / sums[1].sum()) ** 0.25).round(4).tolist())
+
+    def mottle(self) -> tuple[tuple[float, ...], ...]:
+        """The same forms in a picture: their principal colours, each as long as its spread."""
+        forms = []
+        for sheet, (smooth, _) in zip(self.land.sheets, self._smooth, strict=True):
+            fine = smooth[..., :3].cpu().numpy()
+            known = sheet.known[::_COARSE, ::_COARSE][: len(fine), : fine.shape[1]]
+            forms.append((fine - blur(fine, _SKETCH / _COARSE, wrap=False))[known])
+        found = np.concatenate(forms)
+        axes = np.linalg.eigh(found.T @ found)[1]
+        # By the median: the edges of woods and coasts are for the painter to draw.
+        spreads = np.median(np.abs(found @ axes), 0) / _MEDIAN_OF_NORMAL
+        return tuple(map(tuple, (axes * spreads).T.astype(float).round(4).tolist()))
 
     def random(self, extent: int, anywhere: bool = False) -> Part:
         """A part whose pixels from 0 to `extent` hold data. Busy places are preferred, unless `anywhere`."""

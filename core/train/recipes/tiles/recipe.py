@@ -28,9 +28,17 @@ from .view import View, slopes
 
 _STAGES = ((0.04, 8), (0.12, 4))  # until that share of the run, nothing finer than that stride is made
 _SIDES = {8: 64, 4: 96, 1: 128}  # of what is judged at each stride, in cells
-# What the grown network's steps judge in turn: the strides, and whether the first level is the real
-# land. Only real slopes can show the finer levels which way their gullies should run.
-_PASSES = (((1, True), (8, False)), ((1, False), (4, False)), ((1, True), (4, False)))
+# By guided channels, what the grown network's steps judge in turn: the strides, and whether the first level
+# is the real land. Only real slopes can show the finer levels which way their gullies should run.
+_PASSES = {
+    1: (((1, True), (8, False)), ((1, False), (4, False)), ((1, True), (4, False))),
+    3: (
+        ((1, False), (8, False)),
+        ((1, False), (4, False)),
+        ((1, True), (4, False)),
+        ((1, False), (4, False)),
+    ),
+}
 _SLOPE_SCALES = {8: (1, 2), 4: (1,), 1: (1, 2, 4)}  # how far each stride's picture is shrunk for them
 _SLOPE_WEIGHT, _POND_WEIGHT = 1.0, 3.0
 
@@ -71,7 +79,8 @@ class TileRecipe:
 
     def step(self, count: int, done: float) -> bool:
         stride = next((stride for until, stride in _STAGES if done < until and not self._grown), 1)
-        passes = _PASSES[count % len(_PASSES)] if stride == 1 else ((stride, False),)
+        turns = _PASSES[self._land.guided]
+        passes = turns[count % len(turns)] if stride == 1 else ((stride, False),)
         loss = torch.stack([self._loss(*one) for one in passes]).sum()
         if not self._learner.learn(loss, count, done):
             return False
@@ -107,7 +116,7 @@ class TileRecipe:
             for name, channels in channel_slices(self._land.maps).items():
                 loss = loss + self._evenness[name].loss(picture[:, channels], cells)
         elif guided == 3:  # a blurred coast tells where the sharp one runs
-            loss = loss + 0.7 * functional.avg_pool2d(error[:, :3], 16 // stride).abs().mean()
+            loss = loss + 0.2 * functional.avg_pool2d(error[:, :3], 16 // stride).abs().mean()
         if guided == 3:
             scale = self._generator.detail[:, None, None]
             loss = loss + 0.3 * patch_distance(picture / scale, truth / scale)
@@ -144,6 +153,7 @@ class TileRecipe:
             self._parts.relief() if land.guided == 1 else (),
             self._job.level,
             self._job.climate,
+            self._parts.mottle() if land.guided == 3 else (),
         )
         pixel = land.metres_per_pixel
         relief = (land.heights[1] - land.heights[0]) / pixel if pixel else 0.0
