@@ -43,7 +43,8 @@ def test_a_shipped_model_and_a_seed_give_the_picture_that_they_gave(sample):
     name, _, detail = sample.stem.rpartition("-")
     model, corner = core.load_model(name), core.Window(0, 0, 24, 24)
     if model.info.tiles:
-        surface = core.Terrain(model, (512, 512), 7, maps=model.info.maps)
+        # Undrained, since another processor's rounding may move a gully.
+        surface = core.Terrain(model, (512, 512), 7, maps=model.info.maps, drain=False)
     else:
         surface = core.Texture(model, (512, 512), 7, detail=int(detail))
     ours = np.hstack([np.broadcast_to(values, (24, 24, 3)) for values in surface.maps(corner).values()])
