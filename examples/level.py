@@ -66,20 +66,7 @@ def aim(camera: Any, land: Any, view: View) -> None:
     camera.data.lens = view.lens
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("views", nargs="*", default=list(VIEWS))
-    parser.add_argument("--model", default="alpine")
-    parser.add_argument("--side", type=int, default=2048, help="of the maps and the mesh")
-    parser.add_argument("--width", type=int, default=1200, help="of the pictures")
-    parser.add_argument("--samples", type=int, default=5)
-    parser.add_argument("--out", type=Path, default=ROOT / "out" / "level")
-    own = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
-    options = parser.parse_args(own if bpy.app.binary_path else None)
-    sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
-    import texgan_blender
-
-    texgan_blender.register()
+def render(options: argparse.Namespace) -> None:
     scene = bpy.context.scene
     bpy.data.batch_remove([obj for obj in scene.objects if obj != scene.camera])
     land = generate(options.model, options.side)
@@ -94,7 +81,26 @@ def main() -> None:
         aim(scene.camera, land, VIEWS[name])
         scene.render.filepath = str(options.out.resolve() / f"level_{name}.jpg")
         bpy.ops.render.render(write_still=True)
-    texgan_blender.unregister()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("views", nargs="*", default=list(VIEWS))
+    parser.add_argument("--model", default="alpine")
+    parser.add_argument("--side", type=int, default=2048, help="of the maps and the mesh")
+    parser.add_argument("--width", type=int, default=1200, help="of the pictures")
+    parser.add_argument("--samples", type=int, default=5)
+    parser.add_argument("--out", type=Path, default=ROOT / "out" / "level")
+    own = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+    options = parser.parse_args(own if bpy.app.binary_path else None)
+    sys.path[:0] = [str(ROOT), str(ROOT / "addon")]
+    import texgan_blender
+
+    texgan_blender.register()
+    try:
+        render(options)
+    finally:
+        texgan_blender.unregister()  # or the bpy module hangs at exit
 
 
 if __name__ == "__main__":
