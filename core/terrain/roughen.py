@@ -40,6 +40,7 @@ def roughened(guide: Guide, cells: Window, stride: int, sigma: float, strength: 
 def mottling(guide: Guide, cells: Window, stride: int, colours: Array, seed: int) -> Array:
     """What to add to a painted map. On flat colour, which no real land has, a decoder draws a hatching."""
     noise = _fractal(guide, cells.centres(stride), seed, _MOTTLE_STREAM, _MOTTLES)
+    # Not a matrix product, whose rounding could differ from window to window.
     return np.add.reduce([noise[..., index, None] * colour for index, colour in enumerate(colours)])
 
 

@@ -1,13 +1,16 @@
 """Random parts of the land, each with the smooth picture that a guide would give of it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
+from ....base.arrays import Array
 from ....base.plane import Window
 from ....exemplar.filters import blur, resize
 from ....exemplar.land import Land, Sheet
@@ -96,26 +99,28 @@ class Parts:
         smooth[..., self.land.guided :] = UNGUIDED
         return torch.tensor(smooth, device=self.device)
 
-    def relief(self) -> tuple[float, ...]:
-        """The spread of the forms between the smooth picture's and a sketch's, at nine heights."""
-        levels, sums = np.linspace(0, 1, 9)[:, None], np.zeros((2, 9))
+    def _sketched(self) -> Iterator[tuple[Array, Array]]:
+        """Of each sheet: a sketch, and the forms between it and the smooth picture, as [places, guided]."""
         for sheet, (smooth, _) in zip(self.land.sheets, self._smooth, strict=True):
-            fine = smooth.cpu().numpy()
+            fine = smooth[..., : self.land.guided].cpu().numpy()
             coarse = blur(fine, _SKETCH / _COARSE, wrap=False)
             known = sheet.known[::_COARSE, ::_COARSE][: len(fine), : fine.shape[1]]
-            weights = 1 / (1 + ((coarse[known, 0] - levels) / 0.08) ** 4)
-            sums += [weights @ (fine - coarse)[known, 0] ** 2, weights.sum(1)]
+            yield coarse[known], (fine - coarse)[known]
+
+    @cached_property
+    def relief(self) -> tuple[float, ...]:
+        """The spread of the forms that a sketch lacks, at nine heights."""
+        levels, sums = np.linspace(0, 1, 9)[:, None], np.zeros((2, 9))
+        for sketch, forms in self._sketched():
+            weights = 1 / (1 + ((sketch[:, 0] - levels) / 0.08) ** 4)
+            sums += [weights @ forms[:, 0] ** 2, weights.sum(1)]
         # Halfway to the mean: the exemplar's peaks are small, and a sketch's may be whole ranges.
         return tuple(((sums[0] / sums[1] * sums[0].sum() / sums[1].sum()) ** 0.25).round(4).tolist())
 
+    @cached_property
     def mottle(self) -> tuple[tuple[float, ...], ...]:
         """The same forms in a picture: their principal colours, each as long as its spread."""
-        forms = []
-        for sheet, (smooth, _) in zip(self.land.sheets, self._smooth, strict=True):
-            fine = smooth[..., :3].cpu().numpy()
-            known = sheet.known[::_COARSE, ::_COARSE][: len(fine), : fine.shape[1]]
-            forms.append((fine - blur(fine, _SKETCH / _COARSE, wrap=False))[known])
-        found = np.concatenate(forms)
+        found = np.concatenate([forms for _, forms in self._sketched()])
         axes = np.linalg.eigh(found.T @ found)[1]
         # By the median: the edges of woods and coasts are for the painter to draw.
         spreads = np.median(np.abs(found @ axes), 0) / _MEDIAN_OF_NORMAL

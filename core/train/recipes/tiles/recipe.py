@@ -150,10 +150,10 @@ class TileRecipe:
             spread,
             (low, high),
             land.heights,
-            self._parts.relief() if land.guided == 1 else (),
+            self._parts.relief if land.guided == 1 else (),
             self._job.level,
             self._job.climate,
-            self._parts.mottle() if land.guided == 3 else (),
+            self._parts.mottle if land.guided == 3 else (),
         )
         pixel = land.metres_per_pixel
         relief = (land.heights[1] - land.heights[0]) / pixel if pixel else 0.0
