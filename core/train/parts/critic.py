@@ -1,6 +1,7 @@
 """The spatial discriminator of the fast recipe: small heads and moments on frozen features."""
 
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import Protocol
 
 import torch
@@ -8,6 +9,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .chance import randint
+from .lighting import Lighting
 from .optimiser import Optimiser
 from .resnet import WIDTHS, ResNet
 from .spectrum import Spectrum
@@ -30,10 +32,16 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Seen:
-    """Crops, with their colour's standardised features."""
+    """Crops, with their standardised features."""
 
     maps: Tensor
     features: list[Tensor]
+    lit: tuple[bool, ...]  # for each crop, whether the features are those of the shaded surface
+
+    def unlit(self) -> "Seen":
+        """The crops whose features are those of the colour alone."""
+        chosen = [index for index, lit in enumerate(self.lit) if not lit]
+        return Seen(self.maps[chosen], [level[chosen] for level in self.features], (False,) * len(chosen))
 
 
 def _rows(features: Tensor) -> Tensor:
@@ -46,26 +54,29 @@ def _moments(rows: Tensor) -> Tensor:
 
 
 class Critic:
-    """Judges crops of `side` pixels. Real crops are pooled, so few pay for a pass through ResNet."""
+    """Judges crops of `side` pixels. Real crops are pooled, so few pay for a pass through ResNet.
 
-    def __init__(self, resnet: ResNet, crops: Source, side: int) -> None:
-        self._resnet, self._crops, self.side = resnet, crops, side
-        looks, self._calls = range(crops.looks), 0
+    With `lighting`, every second crop is seen shaded, among the generated crops as among the real ones.
+    """
+
+    def __init__(self, resnet: ResNet, crops: Source, side: int, lighting: Lighting | None = None) -> None:
+        self._resnet, self._crops, self.side, self._lighting = resnet, crops, side, lighting
+        self._calls = 0
+        turns = (False, lighting is not None)
+        self._fake_turns, self._real_turns = cycle(turns), cycle(turns)
+        looks = range(crops.looks)
         first = [
             [crops.random(look, side) for _ in range(max(16, _FIRST_CROPS // len(looks)))] for look in looks
         ]
-        raw = [[resnet(crop[:, :3]) for crop in group] for group in first]
+        raw = [[self._raw(crop, (lit,)) for crop, lit in zip(group, cycle(turns))] for group in first]
         self._scales = []
         for level in range(len(WIDTHS)):
             spread, mean = torch.std_mean(
-                torch.cat([_rows(found[level]) for group in raw for found in group]).float(), 0
+                torch.cat([_rows(seen.features[level]) for group in raw for seen in group]).float(), 0
             )
             gain = 1 / (spread + 0.2 * spread.mean() + 1e-4)  # dead channels must not blow up
             self._scales.append(torch.stack([-mean * gain, gain])[..., None, None].to(resnet.dtype))
-        self._pools = [
-            [Seen(c, self._standardise(f)) for c, f in zip(first[look], raw[look], strict=True)]
-            for look in looks
-        ]
+        self._pools = [[self._standardised(seen) for seen in group] for group in raw]
         self._targets = [
             [
                 torch.stack([_moments(_rows(seen.features[level])) for seen in pool]).mean(0)
@@ -86,25 +97,34 @@ class Critic:
         self._optimiser = Optimiser(self._heads, dict.fromkeys(self._heads, _RATE))
         self._gradients: Weights = {}
 
-    def _standardise(self, features: list[Tensor]) -> list[Tensor]:
-        return [
-            torch.addcmul(shift, f, gain) for f, (shift, gain) in zip(features, self._scales, strict=True)
-        ]
+    def _raw(self, maps: Tensor, lit: tuple[bool, ...]) -> Seen:
+        pictures = maps[:, :3]
+        if self._lighting:
+            pictures = torch.cat(list(map(self._lighting.view, maps.split(1), lit)))
+        return Seen(maps, self._resnet(pictures), lit)
+
+    def _standardised(self, raw: Seen) -> Seen:
+        levels = zip(raw.features, self._scales, strict=True)
+        return Seen(raw.maps, [torch.addcmul(shift, f, gain) for f, (shift, gain) in levels], raw.lit)
 
     def see(self, maps: Tensor) -> Seen:
-        return Seen(maps, self._standardise(self._resnet(maps[:, :3])))
+        return self._standardised(self._raw(maps, tuple(islice(self._fake_turns, len(maps)))))
 
     def real(self, look: int, count: int) -> Seen:
         pool, self._calls = self._pools[look], self._calls + 1
         if self._calls % 2:
-            pool.append(self.see(self._crops.random(look, self.side)))
+            crop = self._crops.random(look, self.side)
+            # Lit and unlit crops alternate within each look's pool.
+            lit = self._lighting is not None and not pool[-1].lit[0]
+            pool.append(self._standardised(self._raw(crop, (lit,))))
             self._spectra[look].add_real(pool[-1].maps)
             for target, features in zip(self._targets[look], pool[-1].features, strict=True):
                 target.lerp_(_moments(_rows(features)), 1 / len(pool))
             del pool[: -max(64, _MOST_CROPS // len(self._pools))]
-        chosen = [pool[randint(len(pool))] for _ in range(count)]
+        turns = tuple(islice(self._real_turns, count))
+        chosen = [_pick([seen for seen in pool if seen.lit == (lit,)]) for lit in turns]
         levels = zip(*(seen.features for seen in chosen), strict=True)
-        return Seen(torch.cat([seen.maps for seen in chosen]), [torch.cat(level) for level in levels])
+        return Seen(torch.cat([seen.maps for seen in chosen]), [torch.cat(level) for level in levels], turns)
 
     def loss(
         self, fake: Seen, real: Seen, look: int, shares: Tensor | None = None, paired: bool = False
@@ -183,6 +203,10 @@ class Critic:
             state |= {f"moments.{look}.{level}": moments for level, moments in enumerate(levels)}
             state[f"spectrum.{look}"] = self._spectra[look].running
         return state
+
+
+def _pick(pool: list[Seen]) -> Seen:
+    return pool[randint(len(pool))]
 
 
 def _verdict(scores: Tensor, look: int, shares: Tensor | None) -> Tensor:

@@ -18,7 +18,7 @@ def finest_octave(maps: Tensor) -> Tensor:
 class Grain:
     """Of crops like `real`: each map's strength there, and how it goes with its neighbours and the others.
 
-    The critic sees only the colour. This gives a dark speck its dent, and a dent its two slopes.
+    The critic sees neither roughness nor height. This gives a dark speck its dent, and a dent its two slopes.
     """
 
     def __init__(self, real: Tensor) -> None:

@@ -13,6 +13,7 @@ from ....model.library import load_model
 from ....model.model import Model, ModelInfo
 from ...parts.chance import randint
 from ...parts.critic import Critic
+from ...parts.lighting import Lighting
 from ...parts.losses import patch_distance, slope_mismatch
 from ...parts.palette import Palette
 from ...parts.resnet import ResNet
@@ -52,7 +53,7 @@ class Lesson:
         self._info, self._detail, self._below, self._sizes = info, detail, below, sizes
         self._crops = crops = Crops(subject, resnet.device)
         self._palette = palette = Palette(crops.pixels())
-        self._critic = Critic(resnet, crops, sizes.crop)
+        self._critic = Critic(resnet, crops, sizes.crop, Lighting(subject.maps, crops.pixels()))
         self._grains = [
             Grain(palette.to_units(torch.cat([crops.random(look, 128) for _ in range(_GRAIN_CROPS)])))
             for look in range(crops.looks)

@@ -15,6 +15,7 @@ from ...parts.chance import randint
 from ...parts.critic import Critic, Seen
 from ...parts.learner import Learner
 from ...parts.levels import WIDE_STRIDE
+from ...parts.lighting import Lighting
 from ...parts.losses import patch_distance, slope_mismatch
 from ...parts.optimiser import Optimiser
 from ...parts.palette import Palette
@@ -34,6 +35,10 @@ _WIDE_EVERY = 2  # steps
 _LATTICE_RATE = 2e-7  # cycles per pixel; the spectrum gives a start that needs only polish
 _BORDER_CHANCE = 0.5  # in the steps that are not wide
 _LOCKED_SHARE = 0.35  # of the run, in which a pattern is also compared with the exemplar in place
+
+
+def _channel_errors(maps: Tensor, wanted: Tensor) -> Tensor:
+    return functional.smooth_l1_loss(maps, wanted, reduction="none", beta=0.5).mean((0, 2, 3))
 
 
 class FastRecipe:
@@ -62,13 +67,15 @@ class FastRecipe:
         self.looks = tuple(Look(name, tuple(code)) for name, code in zip(subject.looks, codes, strict=False))
 
         resnet = ResNet(device, self._dtype)
+        lighting = Lighting(subject.maps, self._crops.pixels())
+        wide_lighting = Lighting(subject.maps, self._crops.pixels())
         # A small photo has no large scale to learn, and mirroring it would invent one.
         room = min(_WIDE_CELLS * WIDE_STRIDE if e.tileable else min(e.shape) for e in subject.exemplars)
         cells = min(_WIDE_CELLS, room // WIDE_STRIDE // 16 * 16)
-        self._wide_critic = Critic(resnet, self._wide_crops, cells) if cells >= 64 else None
+        self._wide_critic = Critic(resnet, self._wide_crops, cells, wide_lighting) if cells >= 64 else None
         if self._wide_critic:  # crops are finished from within its cells
             self._crop = min(self._crop, (cells - _WIDE_MARGIN) * WIDE_STRIDE)
-        self._critic = Critic(resnet, self._crops, self._crop)
+        self._critic = Critic(resnet, self._crops, self._crop, lighting)
 
         weights, slowly = self._generator.weights, _LATTICE_RATE / (20 if subject.codes else 1)
         lattice_rates = {name: slowly for name in weights if name.startswith("lattice.")}
@@ -199,7 +206,7 @@ class FastRecipe:
             ]
             in_place = torch.cat([self._crops.at(draw.look, corner, self._crop) for corner in corners])
             loss = loss + lock * functional.l1_loss(units, self._palette.to_units(in_place))
-        return loss + self._maps_loss(units, fake, real) if units.shape[1] > 3 else loss
+        return loss + self._maps_loss(fake, real) if units.shape[1] > 3 else loss
 
     def _pixel_loss(self, fake: Tensor, real: Tensor, units: Tensor) -> Tensor:
         loss = 0.7 * patch_distance(fake[:, :3], real[:, :3]) / self._palette.contrast
@@ -207,22 +214,27 @@ class FastRecipe:
             loss + 0.7 * patch_distance(units, self._palette.to_units(real)) if units.shape[1] > 3 else loss
         )
 
-    def _maps_loss(self, units: Tensor, fake: Seen, real: Seen) -> Tensor:
-        """The other maps follow the colour, as a teacher that studies the exemplar says they should."""
-        answer = self._palette.to_units(real.maps[:1])
-        guess = predict(self._teacher, answer[:, :3], [features[:1] for features in real.features])
-        with torch.no_grad():
-            wanted = predict(self._teacher, units[:, :3], fake.features)
-        self._teacher_optimiser.step(
-            self._teacher_optimiser.gradients(functional.smooth_l1_loss(guess, answer[:, 3:], beta=0.5))
-        )
-        loss = 0.7 * functional.smooth_l1_loss(units[:, 3:], wanted, beta=0.5)
+    def _maps_loss(self, fake: Seen, real: Seen) -> Tensor:
+        loss = 0.7 * self._teacher_loss(fake.unlit(), real.unlit())
         where = channel_slices(self._subject.maps)
         if "height" in where:
             height, normal = fake.maps[:, where["height"]], fake.maps[:, where["normal"]]
             spread = self._palette.matrix.diagonal()[where["normal"]].mean()
             loss = loss + 0.3 * slope_mismatch(height, normal, self._subject.exemplars[0].relief) / spread
         return loss
+
+    def _teacher_loss(self, fake: Seen, real: Seen) -> Tensor:
+        """A teacher learns to predict the other maps from the exemplar's colour, and ours must agree with it.
+
+        They need agree only as well as the exemplar's own maps do. Any closer, and the relief that the
+        colour does not show would be smoothed away.
+        """
+        answer, units = self._palette.to_units(real.maps), self._palette.to_units(fake.maps)
+        real_error = _channel_errors(predict(self._teacher, answer[:, :3], real.features), answer[:, 3:])
+        with torch.no_grad():
+            wanted = predict(self._teacher, units[:, :3], fake.features)
+        self._teacher_optimiser.step(self._teacher_optimiser.gradients(real_error.mean()))
+        return (_channel_errors(units[:, 3:], wanted) - real_error.detach()).relu().mean()
 
     def model(self, name: str, final: bool) -> Model:
         info = self._subject.describe(self.network, self.harmonics, self.looks, self.courses)

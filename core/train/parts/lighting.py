@@ -1,0 +1,48 @@
+"""Shading for the critic, which reads three colour channels and would otherwise never see the relief."""
+
+import math
+
+import torch
+from torch import Tensor
+
+from ...maps.kinds import channel_slices
+
+_AMBIENT = 0.2  # the share of the light that comes from the sky
+_ELEVATIONS = (math.radians(27), math.radians(43))
+# Successive azimuths are a golden angle apart, so that a running mean over few steps has seen all sides.
+_AZIMUTH_STEP = math.pi * (3 - math.sqrt(5))
+_LEAST_CONTRAST, _MOST_GAIN = 0.08, 4.0
+_GAMMA = 2.2
+
+
+class Lighting:
+    """Shades crops of `maps` under a low sun that moves with each call.
+
+    Under one fixed light, a generator would paint the shading into its colour map. `pixels` is a sample
+    [channels, count] of the exemplar. If that is pale and even, as plaster is, every view of it is
+    stretched in contrast, since ResNet hardly responds to it otherwise.
+    """
+
+    def __init__(self, maps: tuple[str, ...], pixels: Tensor) -> None:
+        self._normal = channel_slices(maps).get("normal")
+        self._azimuth = 0.0
+        sample = pixels[None, :, :, None]
+        self._mean = sample[:, :3].mean((2, 3), keepdim=True)
+        contrast = float(self._shaded(sample).var((2, 3)).mean().sqrt())
+        self._gain = min(_MOST_GAIN, max(1.0, _LEAST_CONTRAST / (contrast + 1e-6)))
+
+    def view(self, crop: Tensor, lit: bool) -> Tensor:
+        """The sRGB picture that the critic sees of `crop` [1, channels, height, width]."""
+        colour = self._shaded(crop) if lit else crop[:, :3]
+        return self._mean + self._gain * (colour - self._mean)
+
+    def _shaded(self, crop: Tensor) -> Tensor:
+        """Lambert's law, scaled so that a flat surface keeps its colour."""
+        if self._normal is None:
+            return crop[:, :3]
+        self._azimuth += _AZIMUTH_STEP
+        elevation = float(torch.empty(()).uniform_(*_ELEVATIONS))
+        x, y = (2 * crop[:, self._normal] - 1).split(1, 1)
+        z = (1 - x.square() - y.square()).clamp_min(0.04).sqrt()
+        sun = z + (x * math.cos(self._azimuth) + y * math.sin(self._azimuth)) / math.tan(elevation)
+        return crop[:, :3] * (_AMBIENT + (1 - _AMBIENT) * sun.relu()) ** (1 / _GAMMA)
