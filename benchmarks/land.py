@@ -8,9 +8,9 @@ from PIL import Image
 
 from core import Terrain, load_model
 from core.base.arrays import Array
-from core.exemplar.filters import blur, frequencies, resize
+from core.export.writers.png import save_png
 from core.model.model import TILE_CELLS
-from core.writers.png import save_png
+from core.readers.exemplar.filters import blur, frequencies, resize
 from weights.render import GUIDES
 
 from .judge import in_short, parser_for, scores

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core import BakeJob, bake
 from core.base.allocator import keep_freed_memory
-from core.exemplar.sources import find_sources
+from core.readers.exemplar.sources import find_sources
 from core.train.job import TrainJob, Watcher
 from core.train.start import train
 

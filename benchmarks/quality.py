@@ -4,8 +4,8 @@ import tempfile
 from pathlib import Path
 
 from core import BakeJob, Blend, bake, list_models, load_model
-from core.exemplar.sources import find_sources
 from core.model.library import editions
+from core.readers.exemplar.sources import find_sources
 from weights.retrain import RECIPES, exemplars_of
 
 from .judge import parser_for, scores

@@ -8,10 +8,10 @@ import numpy as np
 
 from core import Terrain, Window, load_model
 from core.base.arrays import Array
-from core.terrain.bank import Bank
+from core.export.writers.png import save_png
 from core.terrain.options import FOLLOW, ROUNDS
 from core.terrain.picture import shaded
-from core.writers.png import save_png
+from core.terrain.tilegan.bank import Bank
 from weights.render import GUIDES
 
 from .land import EXAMPLES, SEED, SIDE

@@ -10,7 +10,7 @@ from statistics import median
 
 from core import BakeJob, ScanJob, bake, make_scan
 from core.base.allocator import keep_freed_memory
-from core.exemplar.sources import find_sources
+from core.readers.exemplar.sources import find_sources
 
 from .timing import in_turns, machine, ratio, seconds
 

@@ -8,9 +8,9 @@ import numpy as np
 from core import Maps, Texture, list_models, load_model
 from core.base.arrays import Array
 from core.base.progress import ignore
-from core.exemplar.filters import frequencies, resize
-from core.exemplar.load import load_exemplar
-from core.exemplar.sources import find_sources
+from core.readers.exemplar.filters import frequencies, resize
+from core.readers.exemplar.load import load_exemplar
+from core.readers.exemplar.sources import find_sources
 from weights.retrain import exemplars_of
 
 SEED = 7

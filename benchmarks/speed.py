@@ -16,7 +16,7 @@ from torch import nn
 
 from core import BakeJob, Texture, bake, load_model
 from core.base.allocator import keep_freed_memory
-from core.decoder.choose import Backend
+from core.inference.backends.choose import Backend
 
 from .timing import Work, in_turns, machine, ratio, seconds
 

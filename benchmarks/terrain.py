@@ -10,7 +10,7 @@ from statistics import median
 from core import Model, Stroke, Terrain, TerrainJob, Window, load_model
 from core.base.allocator import keep_freed_memory
 from core.base.progress import ignore
-from core.field.latent import Latent, Latents
+from core.inference.field.latent import Latent, Latents
 from core.jobs.editing import Editing
 from core.terrain.strokes import Tool
 

@@ -3,20 +3,20 @@
 The names here are the public API, which docs/api.md describes. Sub-modules may change.
 """
 
-from .adjust.adjustments import Adjustments
 from .base.arrays import Maps
 from .base.errors import TexganError
 from .base.plane import Window
-from .field.blend import Blend
+from .inference.field.blend import Blend
 from .jobs.bake import Baked, bake
 from .jobs.material import BakeJob
 from .jobs.terrain import TerrainJob
+from .material.adjust.adjustments import Adjustments
+from .material.scan.making.job import ScanJob
+from .material.scan.making.make import make_scan
 from .material.texture import Texture
 from .model.library import list_models, load_model
 from .model.model import Model
-from .scan.job import ScanJob
-from .scan.make import make_scan
-from .terrain.dress.layers import Layer
+from .terrain.layers.layers import Layer
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 

@@ -23,8 +23,8 @@ from .making import BPY_PYTHON, ROOT, clouds, pixels, save, tiny_model
 
 # The commands, but saving as often as they can, so that most kills fall near a write.
 BAKE = """
-import sys, core.cli.main, core.writers.drafts
-core.writers.drafts.SECONDS_BETWEEN_NOTES = 0
+import sys, core.cli.main, core.export.writers.drafts
+core.export.writers.drafts.SECONDS_BETWEEN_NOTES = 0
 print("ready", flush=True)
 sys.exit(core.cli.main.main())
 """

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from core.exemplar.filters import blur
 from core.model.model import Courses, Look, Model, ModelInfo, Tiles, weight_shapes
-from core.model.network import Layer, Network
+from core.model.network import Network, NetworkLayer
+from core.readers.exemplar.filters import blur
 from core.train.recipes.detail.network import stage_layers
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -57,17 +57,22 @@ def honeycomb(side=200, spacing=23.3, turn=0.2):
 def tiny_model(kind="sgan"):
     """Random weights on every kind of layer. `kind` is sgan, courses or mix."""
     pieces = kind == "courses"
-    layers = [Layer("inject", "a", 8, noise=4), Layer("conv", "b", 8, 3, activation="leaky", skip=True)]
+    layers = [
+        NetworkLayer("inject", "a", 8, noise=4),
+        NetworkLayer("conv", "b", 8, 3, activation="leaky", skip=True),
+    ]
     for level in range(3):
         layers += [
-            Layer("up"),
-            Layer("inject", f"i{level}", 8, noise=9, pieces=pieces),
-            Layer("gate", f"g{level}"),
-            Layer("norm"),
-            Layer("conv", f"c{level}", 8, 3, activation=("relu", "tanh", "leaky")[level]),
+            NetworkLayer("up"),
+            NetworkLayer("inject", f"i{level}", 8, noise=9, pieces=pieces),
+            NetworkLayer("gate", f"g{level}"),
+            NetworkLayer("norm"),
+            NetworkLayer("conv", f"c{level}", 8, 3, activation=("relu", "tanh", "leaky")[level]),
         ]
     network = Network(
-        (*layers, Layer("conv", "out", 24, 3), Layer("shuffle")), 3 * (kind != "sgan"), 3 * (kind == "mix")
+        (*layers, NetworkLayer("conv", "out", 24, 3), NetworkLayer("shuffle")),
+        3 * (kind != "sgan"),
+        3 * (kind == "mix"),
     )
     info = ModelInfo(
         "sgan" if kind == "sgan" else "psgan",
@@ -109,20 +114,23 @@ def with_stages(model, count=2):
 
 def tiny_terrain():
     """Random weights and a random bank, for heights."""
-    encoder = Network((Layer("inject", "a", 4, noise=8), Layer("up"), Layer("conv", "b", 4, 3)), codes=3)
-    layers = [Layer("inject", "c", 4, tiles=4), Layer("base")]
+    encoder = Network(
+        (NetworkLayer("inject", "a", 4, noise=8), NetworkLayer("up"), NetworkLayer("conv", "b", 4, 3)),
+        codes=3,
+    )
+    layers = [NetworkLayer("inject", "c", 4, tiles=4), NetworkLayer("base")]
     for level in range(2):
         layers += [
-            Layer("read", f"r{level}", kernel=3),
-            Layer("norm"),
-            Layer("emit", f"e{level}"),
-            Layer("up"),
+            NetworkLayer("read", f"r{level}", kernel=3),
+            NetworkLayer("norm"),
+            NetworkLayer("emit", f"e{level}"),
+            NetworkLayer("up"),
         ]
     layers += [
-        Layer("conv", "d", 4, 3, activation="leaky"),
-        Layer("conv", "out", 4, 3),
-        Layer("shuffle"),
-        Layer("sum"),
+        NetworkLayer("conv", "d", 4, 3, activation="leaky"),
+        NetworkLayer("conv", "out", 4, 3),
+        NetworkLayer("shuffle"),
+        NetworkLayer("sum"),
     ]
     tiles = Tiles(encoder, 1024, 2, 10, 0.05, (0.2, 0.8), (0, 500), (0.02, 0.06))
     info = ModelInfo("tilegan", Network(tuple(layers), picture=1), ("height",), 64, metres=640, tiles=tiles)

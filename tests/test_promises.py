@@ -14,7 +14,7 @@ import core
 from core.base.progress import ignore
 from core.cli import train
 from core.cli.main import build_parser, main
-from core.export.seeded import export_seeded
+from core.export.onnx.seeded import export_seeded
 from core.train.checkpoint import Checkpoint
 from core.train.job import TrainJob
 from core.train.recipes.choose import recipe_for
@@ -133,5 +133,6 @@ def public_surface():
 
 
 def test_the_public_names_parameters_and_flags_stay():
-    """Add lines to the sample for what is new. Never change or remove one."""
-    assert set(public_surface()) == set((SAMPLES / "api.txt").read_text().splitlines())
+    """What is new goes into a file in v3/api. Never change or remove a line."""
+    samples = [SAMPLES / "api.txt", *SAMPLES.glob("v*/api/*.txt")]
+    assert set(public_surface()) == {line for path in samples for line in path.read_text().splitlines()}

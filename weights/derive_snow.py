@@ -6,11 +6,11 @@ import numpy as np
 
 from core.base.arrays import Array
 from core.base.progress import ignore
-from core.exemplar.filters import blur
-from core.exemplar.load import load_exemplar
-from core.exemplar.relief import normal_of_slopes, slopes_of_height
-from core.exemplar.sources import find_sources
-from core.writers.png import save_png
+from core.export.writers.png import save_png
+from core.readers.exemplar.filters import blur
+from core.readers.exemplar.load import load_exemplar
+from core.readers.exemplar.relief import normal_of_slopes, slopes_of_height
+from core.readers.exemplar.sources import find_sources
 
 SIDE = 1024
 _DRIFTS, _GRAINS = "scans/aerial_beach_01_4k", "materials/sand"

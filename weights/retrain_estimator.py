@@ -9,10 +9,10 @@ import numpy as np
 from core.base.allocator import keep_freed_memory
 from core.base.arrays import Array
 from core.base.progress import ignore
-from core.decoder import devices
-from core.exemplar.load import Exemplar, load_exemplar
-from core.exemplar.relief import slopes_of_height, slopes_of_normal
-from core.exemplar.sources import find_sources
+from core.inference.backends import devices
+from core.readers.exemplar.load import Exemplar, load_exemplar
+from core.readers.exemplar.relief import slopes_of_height, slopes_of_normal
+from core.readers.exemplar.sources import find_sources
 from core.train.subject.estimate import ESTIMATOR, estimate_maps, train_estimator
 
 LEFT_OUT = ("bark", "cobblestones", "concrete", "sand", "clay_roof_tiles")

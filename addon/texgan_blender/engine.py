@@ -9,8 +9,8 @@ ROOT = _HERE if _BUNDLED else _HERE.parents[1]
 HAS_PIP = not (_HERE / "NO_PIP").exists()  # `build.py package --no-pip` leaves that file
 
 if TYPE_CHECKING or not _BUNDLED:
-    from core import embed as api
+    from core import blender_api as api
 else:
-    from .core import embed as api
+    from .core import blender_api as api
 
 __all__ = ["HAS_PIP", "ROOT", "api"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.plane import Window
-from ..decoder.trial import HALF_STEPS
+from ..inference.backends.trial import HALF_STEPS
 from ..material.texture import Texture
 from ..model.library import load_model
 
@@ -47,7 +47,7 @@ def _libraries() -> list[str]:
     except (ImportError, OSError):
         lines.append("onnxruntime is not in use. It bakes faster than NumPy.")
     try:
-        from ..decoder import devices
+        from ..inference.backends import devices
     except (ImportError, OSError):
         return [*lines, "torch is not in use. Training needs it."]
     found = ", ".join(map(devices.describe, devices.available()))

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..base.records import from_record
-from ..pictures.formats import borrowed
-from ..scan.job import ScanJob
-from ..scan.make import make_scan
+from ..material.scan.making.job import ScanJob
+from ..material.scan.making.make import make_scan
+from ..readers.pictures.formats import borrowed
 
 _POLL_SECONDS = 0.01
 

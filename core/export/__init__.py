@@ -1,1 +1,1 @@
-"""A material as an ONNX graph, for a game to run."""
+"""Everything that leaves the engine: picture files, game engines' presets and ONNX graphs."""

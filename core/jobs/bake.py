@@ -10,13 +10,13 @@ from ..base.arrays import Maps
 from ..base.plane import Window
 from ..base.progress import Notify, Report, ignore
 from ..base.records import to_record
-from ..engines import gltf
+from ..export.engines import gltf
+from ..export.writers.drafts import open_drafts
+from ..export.writers.overview import Overview, factor_for
+from ..export.writers.stream import Packed, Stream
+from ..inference.surface import Surface
 from ..model.library import load_model
 from ..model.model import Model
-from ..surface.surface import Surface
-from ..writers.drafts import open_drafts
-from ..writers.overview import Overview, factor_for
-from ..writers.stream import Packed, Stream
 from .chunks import Made, Packer
 from .cluster import made_on
 from .companions import MESHED, write_layers, write_previews, write_scenes

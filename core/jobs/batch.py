@@ -6,12 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..adjust.adjustments import SLIDERS, parse_tint
 from ..base.errors import TexganError
 from ..base.files import path_beside, safe_name
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
-from ..field.blend import Blend
+from ..inference.field.blend import Blend
+from ..material.adjust.adjustments import SLIDERS, parse_tint
 from ..model.library import is_path
 from .job import Job, parse_origin, parse_size
 from .material import BakeJob

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from ..base.arrays import Maps
 from ..base.plane import Window
-from ..surface.surface import Surface
-from ..writers.overview import block_sums
-from ..writers.sheet import Packing
-from ..writers.stream import Packed
+from ..export.writers.overview import block_sums
+from ..export.writers.sheet import Packing
+from ..export.writers.stream import Packed
+from ..inference.surface import Surface
 
 
 @dataclass(frozen=True)

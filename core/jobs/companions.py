@@ -8,14 +8,14 @@ import numpy as np
 
 from ..base.arrays import Array, Maps
 from ..base.plane import Window
-from ..engines import gltf, godot
-from ..engines.presets import PRESETS, for_layer, packings
-from ..engines.scale import layer_settings
+from ..export.engines import gltf, godot
+from ..export.engines.presets import PRESETS, for_layer, packings
+from ..export.engines.scale import layer_settings
+from ..export.writers.png import save_packed, save_png
+from ..inference.surface import Surface
 from ..maps.kinds import ALL_KINDS, SPLAT_NAMES
 from ..model.model import Model
-from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
-from ..writers.png import save_packed, save_png
 from .job import Job
 from .layers import texture_of, texture_side
 from .material import BakeJob

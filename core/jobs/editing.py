@@ -10,13 +10,13 @@ from pathlib import Path
 from ..base.arrays import Maps
 from ..base.plane import Window
 from ..base.progress import Notify
+from ..export.writers.overview import block_means, factor_for
 from ..model.library import load_model
-from ..terrain.changes import merged
-from ..terrain.dress.layers import Layer
 from ..terrain.ground import Ground
+from ..terrain.layers.layers import Layer
 from ..terrain.strokes import Stroke
 from ..terrain.terrain import Terrain
-from ..writers.overview import block_means, factor_for
+from ..terrain.tilegan.changes import merged
 from .layers import LayerTexture, coloured, texture_of, texture_side
 from .terrain import TerrainJob
 

@@ -7,11 +7,11 @@ from typing import Any, Self, get_args
 
 from ..base.errors import TexganError, unknown
 from ..base.progress import Notify
-from ..decoder.choose import Backend
-from ..engines.presets import PRESETS, PresetName
+from ..export.engines.presets import PRESETS, PresetName
+from ..export.writers.sheet import Format
+from ..inference.backends.choose import Backend
+from ..inference.surface import MAX_SIDE, MIN_SIDE, Surface, Wrap, check_options
 from ..model.model import Model
-from ..surface.surface import MAX_SIDE, MIN_SIDE, Surface, Wrap, check_options
-from ..writers.sheet import Format
 
 MAX_ORIGIN = 2**31
 MAX_PREVIEW = 4096

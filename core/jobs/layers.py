@@ -9,10 +9,10 @@ import numpy as np
 
 from ..base.arrays import Array, Maps
 from ..base.progress import ignore
-from ..decoder.choose import Backend
+from ..inference.backends.choose import Backend
 from ..maps.colour import to_linear, to_srgb
 from ..model.library import load_model
-from ..terrain.dress.layers import Layer
+from ..terrain.layers.layers import Layer
 from .material import BakeJob
 
 _SIDES = (256, 1024)  # of a layer's textures

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from ..adjust.adjustments import Adjustments
 from ..base.errors import TexganError
 from ..base.progress import Notify
-from ..field.blend import Blend
-from ..field.variants import check_variants
+from ..inference.field.blend import Blend
+from ..inference.field.variants import check_variants
+from ..material.adjust.adjustments import Adjustments
 from ..material.texture import Texture
 from ..model.model import Model
 from .job import Job

@@ -7,15 +7,15 @@ from ..base.errors import TexganError
 from ..base.files import safe_name
 from ..base.plane import Window
 from ..base.progress import Notify
-from ..engines.presets import PRESETS, PresetName, packings
-from ..engines.sizes import equal_part, legal_terrain, side_by_side
-from ..field.variants import atlas_shape
+from ..export.engines.presets import PRESETS, PresetName, packings
+from ..export.engines.sizes import equal_part, legal_terrain, side_by_side
+from ..export.writers.formats import SUFFIXES, check_fits
+from ..export.writers.sheet import Sheet
+from ..inference.field.variants import atlas_shape
+from ..inference.surface import Surface
 from ..model.model import Model, ModelInfo
-from ..surface.surface import Surface
 from ..terrain.options import terrain_maps
 from ..terrain.terrain import Terrain
-from ..writers.formats import SUFFIXES, check_fits
-from ..writers.sheet import Sheet
 from .job import Job
 from .layers import coloured
 from .material import BakeJob

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..export.writers.png import save_png
+from ..inference.surface import MIN_SIDE
 from ..material.texture import Texture
 from ..model.library import load_model
-from ..surface.surface import MIN_SIDE
-from ..writers.png import save_png
 from .material import BakeJob
 
 _SAMPLE = 512

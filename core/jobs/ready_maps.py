@@ -7,12 +7,12 @@ from ..base.arrays import Maps
 from ..base.errors import TexganError
 from ..base.files import safe_name
 from ..base.plane import Window
-from ..engines import godot
-from ..engines.presets import PRESETS, PresetName, packings
-from ..writers.drafts import open_drafts
-from ..writers.formats import SUFFIXES
-from ..writers.sheet import Format, Sheet
-from ..writers.stream import Stream
+from ..export.engines import godot
+from ..export.engines.presets import PRESETS, PresetName, packings
+from ..export.writers.drafts import open_drafts
+from ..export.writers.formats import SUFFIXES
+from ..export.writers.sheet import Format, Sheet
+from ..export.writers.stream import Stream
 
 _CHUNK = 512
 

@@ -11,12 +11,12 @@ from ..base.files import path_beside, read_text, write_text
 from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
-from ..engines.scale import import_settings
+from ..export.engines.scale import import_settings
+from ..inference.surface import Surface
 from ..maps.kinds import SPLAT_NAMES
 from ..material.texture import Texture
 from ..model.library import is_path
 from ..model.model import ModelInfo
-from ..surface.surface import Surface
 from ..terrain.terrain import Terrain
 from .job import Job
 from .material import BakeJob

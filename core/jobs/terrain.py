@@ -8,10 +8,10 @@ from typing import Self
 
 from ..base.errors import TexganError
 from ..base.progress import Notify
+from ..inference.surface import Wrap
 from ..model.library import is_path
 from ..model.model import Model
-from ..surface.surface import Wrap
-from ..terrain.dress.layers import Layer, check_layers
+from ..terrain.layers.layers import Layer, check_layers
 from ..terrain.options import FOLLOW, ROUNDS, check_terrain_options
 from ..terrain.strokes import Stroke
 from ..terrain.terrain import Terrain

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Sequence
 
-from ..adjust.adjustments import Adjustments
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError
 from ..base.plane import Window
 from ..base.progress import Notify, ignore
-from ..decoder.base import Program, program_for
-from ..decoder.choose import Backend
-from ..field.blend import Blend
-from ..field.field import Field
-from ..field.variants import check_variants
+from ..inference.backends.base import Program, program_for
+from ..inference.backends.choose import Backend
+from ..inference.field.blend import Blend
+from ..inference.field.field import Field
+from ..inference.field.variants import check_variants
+from ..inference.surface import Surface, Wrap, check_choices, check_options, select_maps
 from ..maps.finish import finish
 from ..model.model import Model
-from ..pieces.paint import paint
-from ..pieces.quilt import Quilt
-from ..surface.surface import Surface, Wrap, check_choices, check_options, select_maps
+from .adjust.adjustments import Adjustments
+from .scan.quilting.paint import paint
+from .scan.quilting.quilt import Quilt
 
 
 class Texture(Surface):

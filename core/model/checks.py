@@ -3,7 +3,7 @@
 from ..base.plane import Window
 from ..maps.kinds import KINDS, channel_count
 from .model import DETAILS, ModelInfo, Scan, Tiles, can_guide
-from .network import Layer, Network
+from .network import Network, NetworkLayer
 
 MAX_FILE_BYTES = 256 << 20
 MAX_LAYERS = 128
@@ -223,7 +223,7 @@ def _check_network(network: Network, cell: int = 1, most_stride: int = MAX_STRID
     _expect(network.flops_per_pixel() <= MAX_FLOPS_PER_PIXEL * cell**2, "it would take absurdly long")
 
 
-def _has_foreign_options(layer: Layer) -> bool:
+def _has_foreign_options(layer: NetworkLayer) -> bool:
     of_inject = (layer.noise and layer.op != "grain") or layer.pieces or layer.tiles
     of_conv = layer.skip or layer.activation != "none"
     return bool((of_inject and layer.op != "inject") or (of_conv and layer.op != "conv"))

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..maps.kinds import KINDS
-from .network import Layer, Network
+from .network import Network, NetworkLayer
 
 DETAILS = (1, 2, 4)  # the levels that a model can have
 
@@ -134,7 +134,7 @@ class ModelInfo:
     command: str = ""  # that trained it
     steps: int = 0
     tiles: Tiles | None = None
-    stages: tuple[tuple[Layer, ...], ...] = ()  # each doubles the resolution of what comes before it
+    stages: tuple[tuple[NetworkLayer, ...], ...] = ()  # each doubles the resolution of what comes before it
     scan: Scan | None = None  # then the network has no layers
 
     @property

@@ -15,7 +15,7 @@ PIECE_CHANNELS = 8
 
 
 @dataclass(frozen=True)
-class Layer:
+class NetworkLayer:
     """One step from features x to features. None of them pads, or takes statistics across pixels.
 
     inject   x + W [noise, waves, code, pieces] + b; as the first layer, without the x
@@ -56,7 +56,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Network:
-    layers: tuple[Layer, ...]
+    layers: tuple[NetworkLayer, ...]
     waves: int = 0  # PSGAN's periodic dimensions; each is read as a cosine and a sine
     codes: int = 0  # PSGAN's global dimensions
     picture: int = 0  # channels of p

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..base.arrays import Array, Maps
 from ..base.plane import Window
-from .dress.cover import colour, control_bits, weights
-from .dress.layers import Layer
-from .dress.site import Site, mottle
 from .grid import ramp, steepness
 from .ground import Ground
+from .layers.cover import colour, control_bits, weights
+from .layers.layers import Layer
+from .layers.site import Site, mottle
 from .scale.measures import Measures
 
 WET_MAPS = ("flow", "water", "water_level", "splat", "control")

@@ -12,8 +12,8 @@ from ..base.arrays import Array
 from ..base.errors import TexganError
 from ..base.plane import Window
 from ..base.progress import Notify
-from .dress.site import forms_of
 from .grid import Correction, Grid, Shape
+from .layers.site import forms_of
 from .sculpt.carving import Carving
 from .strokes import Stroke
 from .water.valleys import hollows_of, opened

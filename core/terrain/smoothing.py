@@ -4,7 +4,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.arrays import Array
 from ..base.plane import Period, Window
-from ..field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
+from ..inference.field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 
 
 def smoothed(values: Array, side: int, axes: tuple[int, ...] = (0, 0, 1, 1)) -> Array:

@@ -9,8 +9,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import TexganError, unknown
 from ..base.plane import Window
-from ..field.noise import noise_at
-from .tiling import SITE, Tiling
+from ..inference.field.noise import noise_at
+from .tilegan.tiling import SITE, Tiling
 
 LatentTool = Literal["cluster", "clone", "shuffle", "noise", "interpolate"]
 SculptTool = Literal["raise", "lower", "flatten", "smooth", "river", "road"]

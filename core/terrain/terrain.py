@@ -11,29 +11,29 @@ from ..base.arrays import Array, Maps
 from ..base.errors import TexganError
 from ..base.plane import Window
 from ..base.progress import Notify, ignore
-from ..decoder.base import Program
-from ..decoder.choose import Backend, choose_decoder
+from ..inference.backends.base import Program
+from ..inference.backends.choose import Backend, choose_decoder
+from ..inference.surface import Surface, Wrap, check_options, select_maps
 from ..maps.kinds import channel_slices
 from ..model.model import TILE_CELLS, Model
-from ..surface.surface import Surface, Wrap, check_options, select_maps
-from .bank import Bank, TileMaker
-from .changes import changed_sites, folded, halo, merged
-from .dress.layers import Layer, layers_of
-from .field import SOFTENING, TerrainField
 from .finish import WET_MAPS, write_cover, write_slopes
 from .ground import Ground, Survey, solve
-from .guide import Guide
-from .mrf import Chooser
+from .layers.layers import Layer, layers_of
 from .options import FOLLOW, ROUNDS, check_terrain_options, terrain_maps, usual_maps
-from .roughen import MOST_SHIFT
 from .scale.basin import random_basin
 from .scale.measures import measures_of
 from .scale.pyramid import STAGE_REACH, Decoders, Pyramid, traced_share
 from .scale.surveying import Gauge, grid_for, scaled_to
 from .scale.volcano import random_volcano
-from .sketch import guide_values, random_values, read_guide
 from .strokes import Stroke, apply_stroke
-from .tiling import Key, Tiling
+from .tilegan.bank import Bank, TileMaker
+from .tilegan.changes import changed_sites, folded, halo, merged
+from .tilegan.field import SOFTENING, TerrainField
+from .tilegan.guide import Guide
+from .tilegan.mrf import Chooser
+from .tilegan.roughen import MOST_SHIFT
+from .tilegan.sketch import guide_values, random_values, read_guide
+from .tilegan.tiling import Key, Tiling
 
 _TRACED_FINENESS = 4  # how many times finer a guide is kept when its small forms are to show
 

@@ -10,18 +10,18 @@ import torch
 from ..base.errors import TexganError
 from ..base.files import check_writable
 from ..base.progress import Notify
-from ..decoder import devices
-from ..decoder.base import is_out_of_memory
-from ..decoder.choose import working_device
-from ..exemplar.archives import unpacked
-from ..field.blend import Blend
+from ..export.writers.png import save_png
+from ..inference.backends import devices
+from ..inference.backends.base import is_out_of_memory
+from ..inference.backends.choose import working_device
+from ..inference.field.blend import Blend
 from ..material.texture import Texture
 from ..model.file import write_model
 from ..model.library import checkpoint_of, thumbnail_of
 from ..model.model import Model
+from ..readers.exemplar.archives import unpacked
 from ..terrain.picture import shaded
 from ..terrain.terrain import Terrain
-from ..writers.png import save_png
 from .checkpoint import Checkpoint
 from .job import TrainJob, Watcher
 from .parts import team

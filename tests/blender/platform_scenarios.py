@@ -22,13 +22,11 @@ def the_wheels_are_used(folder):
     assert "Set up torch" not in error_of(bpy.ops.texgan.learn)
     assert "onnxruntime" not in sys.modules
     assert addon("core.base.deflate").codec().__name__ == "isal.isal_zlib"
-    pictures = addon("core.pictures")
+    pictures = addon("core.readers.pictures")
     for name in ("a.webp", "a.heic", "a.exr"):
         assert pictures.read_picture(Path(folder, name), colour=True).shape[:2] == (64, 64)
     assert (
-        addon("core.exemplar.land")
-        .load_land([Path(folder, "land.tif")], 512, 0, None, print)
-        .metres_per_pixel
+        addon("core.readers.land").load_land([Path(folder, "land.tif")], 512, 0, None, print).metres_per_pixel
         == 30
     )
 

@@ -237,7 +237,8 @@ def every_control_has_a_tooltip_and_the_released_names_stay(_, pinned):
         for control in getattr(bpy.context.scene, group).bl_rna.properties[2:]:
             assert control.description or control.is_hidden, control.identifier
             found.add(f"scene.{group}.{control.identifier}")
-    wanted = set(Path(pinned, "blender_names.txt").read_text().split())
+    samples = [Path(pinned, "blender_names.txt"), *Path(pinned).glob("v*/blender_names/*.txt")]
+    wanted = {name for path in samples for name in path.read_text().split()}
     assert wanted == found, wanted ^ found
 
 

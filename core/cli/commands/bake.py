@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from ...adjust.adjustments import SLIDERS, parse_tint
-from ...field.blend import Layout
+from ...inference.field.blend import Layout
 from ...jobs.material import BakeJob
+from ...material.adjust.adjustments import SLIDERS, parse_tint
 from .shared import Commands, add_job_options, bake_aloud, names, starting_job
 
 _BLEND_OPTIONS = ("looks", "layout", "cells", "mask", "pattern")

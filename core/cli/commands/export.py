@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ...base.errors import TexganError
 from ...base.files import safe_name
-from ...export.network import export_onnx
-from ...export.seeded import export_seeded
+from ...export.onnx.network import export_onnx
+from ...export.onnx.seeded import export_seeded
 from ...jobs.job import parse_size
 from ...model.library import load_model
 from ..console import say

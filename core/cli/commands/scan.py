@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import TexganError
+from ...material.scan.making.job import ScanJob
+from ...material.scan.making.make import make_scan
 from ...model.checks import MAX_SCAN_SIDE
 from ...model.library import thumbnail_of
-from ...scan.job import ScanJob
-from ...scan.make import make_scan
 from ..console import progress_bar, say
 from .shared import Commands
 

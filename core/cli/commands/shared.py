@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TypeAlias, TypeVar, get_args
 
 from ...base.errors import TexganError
-from ...decoder.choose import Backend
-from ...engines.presets import PresetName
+from ...export.engines.presets import PresetName
+from ...export.writers.sheet import Format
+from ...inference.backends.choose import Backend
+from ...inference.surface import Wrap
 from ...jobs.bake import bake
 from ...jobs.job import Job, parse_origin, parse_size
 from ...jobs.material import BakeJob
 from ...jobs.record import read_record
 from ...jobs.terrain import TerrainJob
-from ...surface.surface import Wrap
-from ...writers.sheet import Format
 from ..console import Parser, progress_bar, say
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
-from ...decoder.base import Decoder, Program
-from ...decoder.numpy_backend import NumpyDecoder
-from ...field.latent import Latents
+from ...inference.backends.base import Decoder, Program
+from ...inference.backends.numpy_backend import NumpyDecoder
+from ...inference.field.latent import Latents
 from ...maps.resample import doubled
 from ...model.model import Model
-from ..field import TerrainField
 from ..grid import Shape, ramp, resampled, steepness
 from ..smoothing import smoothed
+from ..tilegan.field import TerrainField
 from .stages import STEP, StageField, coarse_programs, detail_program
 
 STAGE_REACH = 12  # the model's own pixels that all stages together carry a change to

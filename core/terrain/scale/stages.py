@@ -7,11 +7,11 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.plane import Period, Window
-from ...decoder.base import Program
-from ...field.latent import Latent
-from ...field.noise import noise_bytes
+from ...inference.backends.base import Program
+from ...inference.field.latent import Latent
+from ...inference.field.noise import noise_bytes
 from ...model.model import Model
-from ...model.network import Layer, Network
+from ...model.network import Network, NetworkLayer
 
 STEP = 4  # how many times finer each detail stage is than what it is given
 _STREAM = 12_000
@@ -27,7 +27,11 @@ def coarse_programs(model: Model) -> dict[int, Program]:
                 "nothing.weight": np.zeros((network.picture, network.widths[index], 1, 1), np.float32),
                 "nothing.bias": np.zeros(network.picture, np.float32),
             }
-            layers = (*network.layers[: index + 1], Layer("conv", "nothing", network.picture), Layer("sum"))
+            layers = (
+                *network.layers[: index + 1],
+                NetworkLayer("conv", "nothing", network.picture),
+                NetworkLayer("sum"),
+            )
             programs[stride] = Program.whole(
                 Network(layers, picture=network.picture), model.weights | nothing
             )
@@ -49,7 +53,7 @@ def detail_program(model: Model) -> Program:
             sums = kernels.sum((2, 3))
             kernels[..., layer.kernel // 2, layer.kernel // 2] -= sums
             weights[f"{layer.name}.bias"] = weights[f"{layer.name}.bias"] + _USUAL_LEVEL * sums[:, 0]
-    return Program.whole(Network((fine[1], Layer("base"), *fine[2:]), picture=1), weights)
+    return Program.whole(Network((fine[1], NetworkLayer("base"), *fine[2:]), picture=1), weights)
 
 
 @dataclass(frozen=True, eq=False)

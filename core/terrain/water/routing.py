@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
-from ...field.noise import noise_bytes
+from ...inference.field.noise import noise_bytes
 from ..grid import Grid
 
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if any(step)]

@@ -100,7 +100,7 @@ class Critic:
     def _raw(self, maps: Tensor, lit: tuple[bool, ...]) -> Seen:
         pictures = maps[:, :3]
         if self._lighting:
-            pictures = torch.cat(list(map(self._lighting.view, maps.split(1), lit)))
+            pictures = torch.cat(list(map(self._lighting.view, torch.split(maps, 1), lit)))
         return Seen(maps, self._resnet(pictures), lit)
 
     def _standardised(self, raw: Seen) -> Seen:

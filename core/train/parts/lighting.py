@@ -42,7 +42,7 @@ class Lighting:
             return crop[:, :3]
         self._azimuth += _AZIMUTH_STEP
         elevation = float(torch.empty(()).uniform_(*_ELEVATIONS))
-        x, y = (2 * crop[:, self._normal] - 1).split(1, 1)
+        x, y = torch.split(2 * crop[:, self._normal] - 1, 1, 1)
         z = (1 - x.square() - y.square()).clamp_min(0.04).sqrt()
         sun = z + (x * math.cos(self._azimuth) + y * math.sin(self._azimuth)) / math.tan(elevation)
         return crop[:, :3] * (_AMBIENT + (1 - _AMBIENT) * sun.relu()) ** (1 / _GAMMA)

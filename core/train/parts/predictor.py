@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from ...decoder.torch_ops import TorchOps
+from ...inference.backends.torch_ops import TorchOps
 from .resnet import WIDTHS
 from .weights import Weights, conv, new_conv
 

@@ -6,8 +6,8 @@ import torch
 
 from ...base.errors import TexganError
 from ...base.progress import Notify, ignore
-from ...exemplar.land import load_land
 from ...model.library import load_model
+from ...readers.land import load_land
 from ..job import TrainJob
 from ..parts.sizes import SMALLEST, Sizes
 from ..subject.finer import finer_subjects

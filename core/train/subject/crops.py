@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from ...exemplar.load import Exemplar
+from ...readers.exemplar.load import Exemplar
 from ..parts.chance import randint
 from .subject import Subject
 

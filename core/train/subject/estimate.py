@@ -11,9 +11,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from ...base.arrays import Array
-from ...exemplar.load import Exemplar
 from ...model.library import SHIPPED
 from ...model.tensors import read_tensors, write_tensors
+from ...readers.exemplar.load import Exemplar
 from ..parts.chance import randint
 from ..parts.optimiser import Optimiser
 from ..parts.predictor import new_predictor, predict

@@ -9,10 +9,10 @@ import torch
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.progress import ignore
-from ...exemplar.filters import resize
-from ...exemplar.load import Exemplar
-from ...exemplar.sources import find_sources
 from ...model.model import DETAILS
+from ...readers.exemplar.filters import resize
+from ...readers.exemplar.load import Exemplar
+from ...readers.exemplar.sources import find_sources
 from ..job import TrainJob
 from .prepare import MAX_PIXELS, load_for, with_estimates
 from .subject import Subject

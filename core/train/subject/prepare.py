@@ -8,12 +8,12 @@ import torch
 
 from ...base.errors import TexganError
 from ...base.progress import Notify
-from ...exemplar.bond import find_bond
-from ...exemplar.lattice import find_lattice
-from ...exemplar.load import Exemplar, load_exemplar
-from ...exemplar.sources import Source, find_sources
-from ...field.looks import RANDOM
+from ...inference.field.looks import RANDOM
+from ...material.pattern.bond import find_bond
+from ...material.pattern.lattice import find_lattice
 from ...model.checks import MAX_LOOKS
+from ...readers.exemplar.load import Exemplar, load_exemplar
+from ...readers.exemplar.sources import Source, find_sources
 from ..job import TrainJob
 from .estimate import estimate_maps
 from .regions import split_regions

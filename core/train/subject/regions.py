@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from ...exemplar.load import Exemplar
+from ...readers.exemplar.load import Exemplar
 from ..parts.kmeans import kmeans
 from ..parts.resnet import ResNet
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ...exemplar.bond import Bond
-from ...exemplar.lattice import Lattice
-from ...exemplar.load import Exemplar
 from ...maps.kinds import KINDS
+from ...material.pattern.bond import Bond
+from ...material.pattern.lattice import Lattice
 from ...model.model import Courses, Look, ModelInfo
 from ...model.network import Network
+from ...readers.exemplar.load import Exemplar
 
 
 @dataclass(frozen=True, eq=False)

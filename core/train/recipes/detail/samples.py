@@ -7,10 +7,10 @@ import torch
 from torch import Tensor
 
 from ....base.plane import Window
-from ....decoder.base import program_for
-from ....decoder.torch_backend import TorchDecoder
-from ....field.blend import Blend
-from ....field.field import Field
+from ....inference.backends.base import program_for
+from ....inference.backends.torch_backend import TorchDecoder
+from ....inference.field.blend import Blend
+from ....inference.field.field import Field
 from ....model.model import Model
 from ...parts.chance import randint
 

@@ -6,8 +6,8 @@ from torch import Tensor
 
 from ....base.arrays import Array
 from ....base.plane import Window
-from ....decoder.run import Features, run
-from ....decoder.torch_ops import TorchOps
+from ....inference.backends.run import Features, run
+from ....inference.backends.torch_ops import TorchOps
 from ....maps.kinds import channel_slices
 from ....model.model import Model, ModelInfo
 from ...parts.layers import mix_blocks, new_layer

@@ -6,8 +6,8 @@ from torch import Tensor
 
 from ....base.arrays import Array
 from ....base.plane import Window
-from ....decoder.run import Features, run
-from ....decoder.torch_ops import TorchOps
+from ....inference.backends.run import Features, run
+from ....inference.backends.torch_ops import TorchOps
 from ....model.model import Model
 from ...parts.layers import effective, mix_blocks, new_layer, stored
 from ...parts.levels import WIDE_STRIDE

@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 
 from ....base.plane import Window
-from ....exemplar.bond import Bond
-from ....field.courses import Pieces, piece_channels
-from ....field.waves import strength
+from ....inference.field.courses import Pieces, piece_channels
+from ....inference.field.waves import strength
+from ....material.pattern.bond import Bond
 from ....model.network import Network
 
 

@@ -1,24 +1,26 @@
 """The fast recipe's generator, as a description."""
 
-from ....model.network import Layer, Network
+from ....model.network import Network, NetworkLayer
 from ...parts.levels import LEVELS, WIDE_STRIDE
 
 
 def fast_network(channels: int, waves: int = 0, codes: int = 0, pieces: bool = False) -> Network:
-    layers: list[Layer] = []
+    layers: list[NetworkLayer] = []
     for stride, width, noise, convs in LEVELS:
         if layers:
-            layers += [Layer("conv", f"s{stride}.mix", width), Layer("up")]
+            layers += [NetworkLayer("conv", f"s{stride}.mix", width), NetworkLayer("up")]
         layers += [
-            Layer("inject", f"s{stride}.inject", width, noise=noise, pieces=pieces and stride <= 8),
-            Layer("gate", f"s{stride}.gate"),
-            Layer("norm"),
+            NetworkLayer("inject", f"s{stride}.inject", width, noise=noise, pieces=pieces and stride <= 8),
+            NetworkLayer("gate", f"s{stride}.gate"),
+            NetworkLayer("norm"),
         ]
         coarse = stride > WIDE_STRIDE
         layers += [
-            Layer("conv", f"s{stride}.conv{i}", width, 3, activation="leaky", skip=coarse)
+            NetworkLayer("conv", f"s{stride}.conv{i}", width, 3, activation="leaky", skip=coarse)
             for i in range(convs)
         ]
         if coarse:
-            layers.append(Layer("norm"))
-    return Network((*layers, Layer("conv", "out", 4 * channels, 3), Layer("shuffle")), waves, codes)
+            layers.append(NetworkLayer("norm"))
+    return Network(
+        (*layers, NetworkLayer("conv", "out", 4 * channels, 3), NetworkLayer("shuffle")), waves, codes
+    )

@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from ....base.plane import Window
-from ....field.courses import Pieces, hashed_pieces
+from ....inference.field.courses import Pieces, hashed_pieces
 from ....maps.kinds import channel_slices
 from ....model.model import Look, Model
 from ...parts.chance import randint

@@ -7,7 +7,7 @@ Kernels that equal their own mirror image cannot have one.
 import numpy as np
 import torch
 
-from ....exemplar.filters import blur
+from ....readers.exemplar.filters import blur
 from ...parts.weights import Weights
 from ...subject.subject import Subject
 

@@ -1,6 +1,6 @@
 """The papers' generators, as descriptions."""
 
-from ....model.network import Layer, Network
+from ....model.network import Network, NetworkLayer
 
 PAPER_NOISE = {4: 20, 5: 50, 6: 100}  # SGAN's table 1: depth -> d
 
@@ -16,11 +16,11 @@ def paper_network(depth: int, noise: int, channels: int, waves: int = 0, codes: 
     A 5x5 convolution of stride 1/2 is a 3x3 one for each of four output phases, then a shuffle.
     The last 1x1 convolution takes tanh's range to 0..1.
     """
-    layers = [Layer("inject", "z", noise + waves + codes, noise=noise)]
+    layers = [NetworkLayer("inject", "z", noise + waves + codes, noise=noise)]
     for level, width in enumerate([*paper_widths(depth), channels]):
         last = level == depth - 1
         layers += [
-            Layer("conv", f"g{level}", 4 * width, 3, activation="tanh" if last else "relu"),
-            Layer("shuffle"),
+            NetworkLayer("conv", f"g{level}", 4 * width, 3, activation="tanh" if last else "relu"),
+            NetworkLayer("shuffle"),
         ]
-    return Network((*layers, Layer("conv", "out", channels)), waves, codes)
+    return Network((*layers, NetworkLayer("conv", "out", channels)), waves, codes)

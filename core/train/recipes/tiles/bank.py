@@ -7,13 +7,13 @@ import torch
 
 from ....base.arrays import Array
 from ....base.plane import Window
-from ....decoder.base import Program
-from ....decoder.torch_backend import TorchDecoder
+from ....inference.backends.base import Program
+from ....inference.backends.torch_backend import TorchDecoder
 from ....model.model import THUMBNAIL, TILE_SPOTS, TILE_TRAITS, Model
-from ....terrain.bank import TRAIT_SPREAD, UNCROPPED, make_tiles
 from ....terrain.picture import shaded
 from ....terrain.strokes import Stroke
 from ....terrain.terrain import Terrain
+from ....terrain.tilegan.bank import TRAIT_SPREAD, UNCROPPED, make_tiles
 from ...parts.kmeans import kmeans
 from .data import Parts
 from .generator import TileGenerator

@@ -12,9 +12,9 @@ from torch.nn import functional
 
 from ....base.arrays import Array
 from ....base.plane import Window
-from ....exemplar.filters import blur, resize
-from ....exemplar.land import Land, Sheet
-from ....terrain.field import UNGUIDED
+from ....readers.exemplar.filters import blur, resize
+from ....readers.land import Land, Sheet
+from ....terrain.tilegan.field import UNGUIDED
 from ...parts.chance import randint
 
 _COARSE = 4  # the smooth pictures are held at this stride

@@ -8,12 +8,12 @@ from torch.nn import functional
 from ....base.arrays import Array
 from ....base.errors import TexganError
 from ....base.plane import Window
-from ....decoder.run import Features, Picture, run
-from ....decoder.torch_ops import TorchOps
-from ....exemplar.land import Land
+from ....inference.backends.run import Features, Picture, run
+from ....inference.backends.torch_ops import TorchOps
 from ....model.model import Model
 from ....model.network import Network
-from ....terrain.field import owners
+from ....readers.land import Land
+from ....terrain.tilegan.field import owners
 from ...parts.chance import randint
 from ...parts.layers import effective, new_layer, stored
 from ...parts.weights import Weights, conv, new_conv

@@ -7,10 +7,10 @@ from torch.nn import functional
 
 from ....base.errors import TexganError
 from ....base.plane import Window
-from ....exemplar.land import Land
 from ....maps.kinds import channel_slices
 from ....model.checks import MIN_TILES
 from ....model.model import Model, ModelInfo, Tiles
+from ....readers.land import Land
 from ...job import TrainJob
 from ...parts.chance import randint
 from ...parts.critic import Critic

@@ -1,0 +1,1 @@
+"""A material as an ONNX graph, for a game to run."""

@@ -1,1 +1,0 @@
-"""The endless plane, decoded chunk by chunk."""
