@@ -1,10 +1,10 @@
-"""What materials and terrains share: an endless plane, decoded chunk by chunk from a latent field."""
+"""What materials and terrains share: an endless plane, read chunk by chunk from a source."""
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError, unknown
@@ -12,12 +12,9 @@ from ..base.plane import Window
 from ..base.progress import Notify, Report, ignore
 from ..maps.finish import empty_maps
 from ..maps.kinds import depth_of, map_name
-from ..maps.resample import Stretch
 from ..model.model import Model
-from .backends.base import Program
-from .backends.choose import Backend, choose_decoder
-from .backends.numpy_backend import NumpyDecoder
-from .field.latent import Latents
+from .backends.choose import Backend
+from .source import NetworkSource, Pending, Resampled, Source
 
 Wrap = Literal["xy", "x", "y", "none"]
 
@@ -55,44 +52,84 @@ def select_maps(model: Model, offered: Sequence[str], wanted: Sequence[str]) -> 
     return tuple(name for name in offered if name in names or not names)
 
 
+def wrapped_axes(wrap: Wrap) -> tuple[bool, bool]:
+    """Whether the plane repeats along (y, x)."""
+    return "y" in wrap, "x" in wrap
+
+
+def native_extent(size: tuple[int, int], unit: int, wrap: Wrap) -> tuple[int, int]:
+    """The (rows, columns) nearest to `size` (width, height) whose periods are multiples of `unit`."""
+    rows, columns = (
+        max(1, (side + unit // 2) // unit) * unit if wrapped else side
+        for side, wrapped in zip(size[::-1], wrapped_axes(wrap), strict=True)
+    )
+    return rows, columns
+
+
+class _Former(Source):
+    """Stands in for the source of a subclass that still supplies `_field` and `_start`."""
+
+    def __init__(self, surface: "Surface", network: NetworkSource) -> None:
+        self._surface, self.network = surface, network
+
+    @property
+    def label(self) -> str:
+        return self.network.label
+
+    @property
+    def chunk(self) -> int:
+        return self.network.chunk
+
+    def start(self, window: Window) -> Pending:
+        return self._surface._start(window)
+
+    def fall_back(self) -> bool:
+        return self.network.fall_back()
+
+
 class Surface(ABC):
-    """Subclasses supply `map_names` and the field. A period is a whole number of `unit` pixels."""
+    """The maps of `source`, chunk by chunk. Subclasses name the maps, and make them from its channels."""
 
     map_names: tuple[str, ...]
     metres_per_pixel: float  # 0 if unknown
-    _field: Latents
-    _margin = 0
+    _margin = 0  # pixels around a chunk that `_finish` needs
 
     def __init__(
-        self,
-        program: Program,
-        size: tuple[int, int],
-        unit: int,
-        wrap: Wrap,
-        backend: Backend,
-        device: str,
-        chunk: int | None,
-        notify: Notify,
+        self, source: Source, size: tuple[int, int], wrap: Wrap, chunk: int | None, notify: Notify, *old: Any
     ) -> None:
-        check_choices(wrap, backend)
+        if old:
+            source, wrap, chunk, notify = self._former(source, size, wrap, chunk, notify, *old)
         self.tile = Window(0, 0, size[1], size[0])
-        self._wraps = ("y" in wrap, "x" in wrap)
-        rows, columns = (
-            max(1, (side + unit // 2) // unit) * unit if wrapped else side
-            for side, wrapped in zip(size[::-1], self._wraps, strict=True)
-        )
-        self._stretch_from(rows, columns)
-        self._decoder = choose_decoder(program, backend, device, notify, size[0] * size[1])
-        self._program, self._notify, self._chunk = program, notify, chunk or self._decoder.chunk
+        self._source = source
+        self._wraps = wrapped_axes(wrap)
+        self._chunk = chunk or source.chunk
+        self._notify = notify
 
-    def _stretch_from(self, rows: int, columns: int) -> None:
-        """Say at which size the tile is made."""
-        self._extent, self._ratios = (rows, columns), (rows / self.tile.height, columns / self.tile.width)
+    def _former(self, *old: Any) -> Any:
+        program, size, unit, wrap, backend, device, chunk, notify = old
+        check_choices(wrap, backend)
+        self._extent = native_extent(size, unit, wrap)
+        self._ratios = (1.0, 1.0)
+        self._field: Any = None
+        self._network = NetworkSource(program, self._field, backend, device, notify, size[0] * size[1])
+        return _Former(self, self._network), wrap, chunk, notify
+
+    def _start(self, window: Window) -> Pending:
+        self._network.field = self._field
+        return Resampled(self._network, self._ratios).start(window)
+
+    def _unstretched(self, source: Window) -> Window:
+        return Resampled(self._network, self._ratios).reached(source)
 
     @property
     def backend(self) -> str:
         """The back end and device in use, in words."""
-        return self._decoder.label
+        return self._source.label
+
+    @property
+    def on_card(self) -> bool:
+        """Whether a graphics card does the work."""
+        return self._source.on_card
 
     @property
     def chunk(self) -> int:
@@ -159,11 +196,11 @@ class Surface(ABC):
 
     @abstractmethod
     def _finish(self, values: Array, chunk: Window, maps: Maps) -> None:
-        """Fill `maps` from the decoder's channels on `chunk`, grown by `_margin`."""
+        """Fill `maps` from the source's channels on `chunk`, grown by `_margin`."""
 
     def _decode(self, windows: Iterator[Window]) -> Iterator[tuple[Window, Window, Array]]:
         """Each chunk is started before the one before it is collected, which keeps a GPU busy."""
-        started: deque[tuple[Window, Window, Callable[[], Array]]] = deque()
+        started: deque[tuple[Window, Window, Pending]] = deque()
         for window in windows:
             if window.height < 1 or window.width < 1:
                 raise TexganError(f"{window} is empty. Give a height and a width of at least 1.")
@@ -171,9 +208,9 @@ class Surface(ABC):
             while waiting:
                 chunk = waiting.pop()
                 try:
-                    started.append((window, chunk, self._start(chunk.grown(self._margin))))
+                    started.append((window, chunk, self._source.start(chunk.grown(self._margin))))
                 except MemoryError:
-                    self._need_less(max(chunk.height, chunk.width))
+                    self._reduce_memory(max(chunk.height, chunk.width))
                     waiting = [
                         part for whole in (*waiting, chunk) for part in whole.chunks(self._chunk, self._chunk)
                     ]
@@ -183,37 +220,16 @@ class Surface(ABC):
         for owner, chunk, collect in started:
             yield owner, chunk, collect()
 
-    def _start(self, window: Window) -> Callable[[], Array]:
-        down, across = (
-            Stretch(window.top, window.height, self._ratios[0]),
-            Stretch(window.left, window.width, self._ratios[1]),
-        )
-        source = Window(down.source_start, across.source_start, down.source_count, across.source_count)
-        collect = self._begin(source)
-        return lambda: across.columns(down.rows(collect()))
-
-    def _begin(self, source: Window) -> Callable[[], Array]:
-        """Start on a window of the plane as it is before any stretching."""
-        return self._decoder.start(self._field, source)
-
-    def _unstretched(self, source: Window) -> Window:
-        """The pixels that are resampled from any of `source`."""
-        (top, bottom), (left, right) = (
-            Stretch.reached(*span, ratio)
-            for span, ratio in zip(
-                ((source.top, source.bottom), (source.left, source.right)), self._ratios, strict=True
-            )
-        )
-        return Window(top, left, bottom - top, right - left)
-
-    def _need_less(self, side: int) -> None:
+    def _reduce_memory(self, side: int) -> None:
+        """Carry on after a chunk of that side did not fit."""
+        label = self._source.label
         if side > _LEAST_RETRY:
             self._chunk = -(-side // 2)
             self._notify(f"Out of memory: going on in chunks of {self._chunk} pixels.")
-        elif isinstance(self._decoder, NumpyDecoder):
+        elif self._source.fall_back():
+            self._chunk = 512
+            self._notify(f"Out of memory with {label}: going on with {self._source.label}.")
+        else:
             raise TexganError(
                 "There is not enough memory for even a small chunk. Close other programs and try again."
             )
-        else:
-            self._notify(f"Out of memory with {self._decoder.label}: going on with NumPy on the CPU.")
-            self._decoder, self._chunk = NumpyDecoder(self._program), 512
