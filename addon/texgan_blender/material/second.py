@@ -39,7 +39,7 @@ def _slider(name: str, description: str, default: float, least: float, most: flo
     )
 
 
-class Layer(bpy.types.PropertyGroup):
+class SecondMaterial(bpy.types.PropertyGroup):
     model: StringProperty(name="Model")
     maps: CollectionProperty(type=Map)
     tile: FloatVectorProperty(size=2, default=(1, 1), min=1e-9, description="Its life size, in scene units")
@@ -81,11 +81,11 @@ class Layer(bpy.types.PropertyGroup):
 
 
 def attach() -> None:
-    bpy.types.Material.texgan_layer = PointerProperty(type=Layer)
+    bpy.types.Material.texgan_layer = PointerProperty(type=SecondMaterial)
 
 
 def detach() -> None:
     del bpy.types.Material.texgan_layer
 
 
-CLASSES = (Layer,)
+CLASSES = (SecondMaterial,)

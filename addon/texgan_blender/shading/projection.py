@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..placement.uv_maps import NAME
 from .graph import Graph, Wire, shared
 from .scatter import scatter_group
 
+UV_MAP = "TexGAN"  # the UV map that our materials are laid through
 TILT, ORIGIN = "texgan_tilt", "texgan_origin"  # an object's properties: how it stood when it was fitted
+SIDE = "texgan_side"
 
 _HEIGHT_SAY = 0.3  # how much a side's height counts beside how squarely it faces the surface
 _OVERLAP = (
@@ -58,7 +59,7 @@ def projected(
     for number, (turn, squareness) in enumerate(zip(_LAID_FLAT, facing, strict=True)):
         flip = graph.vector(squareness.math("SIGN"), 1, 0)  # or the far side would be mirrored
         flat = _turned(_turned(place, *turn) * flip, (0, 0, 1), angle, back=True)
-        side = _read(graph, images, variants, flat / tile + (number * SIDE_SHIFT, 0, 0))
+        side = _read(graph, images, variants, flat / tile + (number * SIDE_SHIFT, 0, 0), number)
         if "normal" in side:  # as a slope, since slopes can be mixed
             stored = side["normal"] * 2 - 1
             slope = _turned(stored / stored.parts()[2].clip(0.1, 1), (0, 0, 1), angle)
@@ -82,17 +83,23 @@ def projected(
 
 def mapped(graph: Graph, images: Mapping[str, Any], ratio: Wire, skewed: bool) -> Channels:
     """`ratio` is the number of these tiles in one of the UV map's."""
-    channels = _read(graph, images, 1, graph.node("UVMap", uv_map=NAME)[0] * ratio)
+    channels = _read(graph, images, 1, graph.node("UVMap", uv_map=UV_MAP)[0] * ratio)
     if "normal" in channels:
-        strength = graph.node("Group", 1, node_tree=gauge_group(NAME))[0] if skewed else 1
-        channels["normal"] = graph.node("NormalMap", strength, channels["normal"], uv_map=NAME)[0]
+        strength = graph.node("Group", 1, node_tree=gauge_group(UV_MAP))[0] if skewed else 1
+        channels["normal"] = graph.node("NormalMap", strength, channels["normal"], uv_map=UV_MAP)[0]
     return channels
 
 
-def _read(graph: Graph, images: Mapping[str, Any], variants: int, place: Wire) -> Channels:
+def _read(
+    graph: Graph, images: Mapping[str, Any], variants: int, place: Wire, side: int | None = None
+) -> Channels:
+    """The image nodes of a blended projection are tagged with their `side`: 0, 1 or 2 for x, y or z."""
     if variants > 1:
         place = graph.node("Group", place, node_tree=scatter_group(variants))[0]
     channels = {name: graph.node("TexImage", place, image=image)[0] for name, image in images.items()}
+    if side is not None:
+        for wire in channels.values():
+            wire.socket.node[SIDE] = side
     return {name: wire if name in ("color", "normal") else wire.parts()[0] for name, wire in channels.items()}
 
 

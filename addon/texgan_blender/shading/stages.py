@@ -4,20 +4,45 @@ A stage is there only while it does something, since exporters need images to fe
 What read a map before a change reads it afterwards, be it our shader or the user's own node.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from ..data.tree import find_or_add, tagged
 from . import graph
 
-ROLES = ("turn", "projection", "grade", "roughen", "layer")  # from the images to the shader
+_LAYERS = ("lower stack", "layer", "stack")  # "layer" is the second material
+ROLES = ("turn", "projection", "grade", "roughen", *_LAYERS)  # from the images to the shader
 _PLACES = {
     "turn": (-420, -1180),
     "projection": (-600, 760),
     "grade": (-330, 760),
     "roughen": (-330, 560),
+    "lower stack": (-100, 2400),
     "layer": (-100, 760),
+    "stack": (130, 1600),
 }
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A group that is built only when it has to be put in, and the values of its inputs by name."""
+
+    build: Callable[[], Any]
+    inputs: Mapping[str, Any]
+
+
+providers: list[Callable[[Any, Mapping[str, Any]], dict[str, Stage]]] = []
+"""Higher folders add stages here. A provider takes a material and its images, and returns stages by role."""
+
+
+def provided(material: Any, images: Mapping[str, Any]) -> dict[str, Stage]:
+    return {role: stage for provide in providers for role, stage in provide(material, images).items()}
+
+
+def has_layers(tree: Any) -> bool:
+    """Whether anything lies over the material's own maps, which no exporter can carry."""
+    return any(tagged(tree, role) for role in _LAYERS)
 
 
 def sources(tree: Any) -> dict[str, Any]:
