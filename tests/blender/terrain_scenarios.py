@@ -175,6 +175,81 @@ def a_sculpted_mesh_becomes_the_guide(folder):
     assert np.allclose(bpy.context.object.dimensions, (1500, 1500, 400), rtol=0.1)
 
 
+def fingerprint(obj):
+    """One number for its mesh as it is drawn, and one for each image that it shows."""
+    mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    group = getattr(node(obj.material_slots[0].material, "layers"), "node_tree", None)
+    shown = [*obj.material_slots[0].material.node_tree.nodes, *(group.nodes if group else ())]
+    sums = [addon("data.images").pixels_of(one.image).sum() for one in shown if one.type == "TEX_IMAGE"]
+    return [addon("data.meshes").read(mesh.vertices, "co", 3).std(), *sums]
+
+
+def editing_a_duplicate_leaves_the_original_alone(_):
+    first = level(width=64, height=64, reach=200)
+    before = fingerprint(first)
+    for linked in (False, True):
+        bpy.ops.object.duplicate(linked=linked)
+        copy = bpy.context.object
+        if linked:
+            copy.texgan_layers.color = (1, 0, 0)
+        stroke("raise", (0.5, 0.5))
+        assert fingerprint(first) == before
+        assert fingerprint(copy) != before
+        copy.select_set(False)
+        first.select_set(True)
+        bpy.context.view_layer.objects.active = first
+
+
+def generating_again_keeps_what_the_artist_added(_):
+    read = addon("data.meshes").read
+    obj = level(width=64, height=64, vertices=32)
+    mesh = obj.data
+    east = read(mesh.vertices, "co", 3)[:, 0] / 1280 + 0.5
+    obj.vertex_groups.new(name="Village").add(np.flatnonzero(east > 0.5).tolist(), 0.5, "REPLACE")
+    mesh.color_attributes.new("Paint", "FLOAT_COLOR", "POINT").data.foreach_set("color", east.repeat(4))
+    mesh.uv_layers.new(name="Lightmap")
+    mesh.materials.append(bpy.data.materials.new("Road"))
+    mesh.polygons.foreach_set("material_index", read(mesh.polygons, "center", 3)[:, 1] > 0)
+    mesh["surveyed"] = 1
+    obj.shape_key_add(name="Basis")
+    lifted = obj.shape_key_add(name="Lifted")
+    lifted.data.foreach_set("co", (read(lifted.data, "co", 3) + np.float32([0, 0, 7])).ravel())
+
+    for vertices, remeshed in ((32, False), (50, False), (40, True)):
+        if remeshed:
+            bpy.ops.object.mode_set(mode="EDIT")
+            bpy.ops.mesh.select_all(action="SELECT")
+            bpy.ops.mesh.poke()
+        mesh = level(width=64, height=64, vertices=vertices, seed=vertices).data
+        points, (basis, lifted) = read(mesh.vertices, "co", 3), mesh.shape_keys.key_blocks
+        weights = np.array([sum(member.weight for member in vertex.groups) for vertex in mesh.vertices])
+        assert (len(points), mesh["surveyed"], obj.vertex_groups.keys()) == (vertices**2, 1, ["Village"])
+        assert np.allclose(weights[abs(points[:, 0]) > 80], 0.5 * (points[abs(points[:, 0]) > 80, 0] > 0))
+        assert np.allclose(
+            read(mesh.attributes["Paint"].data, "color", 4)[:, 0], points[:, 0] / 1280 + 0.5, atol=1e-3
+        )
+        assert np.allclose(*(read(layer.data, "uv", 2) for layer in mesh.uv_layers), atol=1e-3)
+        assert obj.material_slots[1].name == "Road"
+        north = read(mesh.polygons, "center", 3)[:, 1] > 0
+        assert (read(mesh.polygons, "material_index", dtype=np.int32) == north).mean() > 0.94
+        assert np.allclose(read(basis.data, "co", 3), points, atol=1e-2)
+        assert np.allclose(read(lifted.data, "co", 3) - points, (0, 0, 7), atol=1e-2)
+
+
+def a_terrain_follows_the_scene_s_unit_scale(folder):
+    metres = mesh_heights(level(width=64, height=64))
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    obj, chosen = level(width=64, height=64), bpy.context.scene.texgan_terrain
+    assert np.allclose([obj.dimensions.x, chosen.metres_shown], 128_000)
+    assert np.allclose(mesh_heights(obj), 100 * metres, atol=1)
+    bpy.context.scene.texgan.folder = str(folder)
+    bpy.ops.texgan.save_terrain()
+    assert json.loads((folder / "Alpine.json").read_text())["job"]["metres"] == 1280
+    chosen.metres = 0
+    bpy.ops.texgan.guide_from_mesh()
+    assert np.allclose([chosen.metres, chosen.relief], [1280, np.ptp(metres)], rtol=0.05)
+
+
 def a_version_2_level_opens_whole(_, blend):
     bpy.ops.wm.open_mainfile(filepath=blend)
     stored = heights(), pixels(bpy.context.object.active_material, "splat")

@@ -21,14 +21,14 @@ _RING = np.stack([part(np.linspace(0, 2 * np.pi, 49)) for part in (np.cos, np.si
 
 
 def _radius(chosen: Any, job: api.TerrainJob) -> float:
-    """As a share of the map's width."""
+    """The brush's radius, as a share of the map's width."""
     if chosen.tool in PATH_TOOLS:
         return chosen.path_width / 2 / record.measures_of(job, gallery.entries()[job.model].info).metres[0]
     return chosen.radius / job.size[0]
 
 
 def add_stroke(context: bpy.types.Context, points: Any, grows: bool = False) -> None:
-    """With the panel's tool, on the active terrain. If it `grows`, it takes the place of the last one."""
+    """Apply the panel's tool to the active terrain. A stroke that `grows` replaces the last one."""
     chosen, obj = context.scene.texgan_terrain, context.object
     live.follow(obj)  # before the change, so that it knows what the images show
     job = record.job_of(obj)

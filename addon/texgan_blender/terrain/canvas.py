@@ -9,7 +9,7 @@ import numpy as np
 from ..data import images
 from ..engine import api
 from ..tasks.client import Event
-from . import land, shading
+from . import copies, land, shading
 
 SHOWN_SIDE = 4096  # a larger terrain is shown shrunk, and exported whole
 
@@ -57,6 +57,7 @@ class Canvas:
         self.stale = True
 
     def show(self, obj: bpy.types.Object) -> None:
+        copies.make_single_user(obj)
         for name, image in land.images_of(obj).items():
             if name in self._pixels and self._pixels[name].size == len(image.pixels):
                 image.pixels.foreach_set(self._pixels[name][::-1].ravel())

@@ -13,7 +13,7 @@ from ..engine import api
 from ..interface.operating import Operator
 from ..models import gallery
 from ..tasks import background
-from . import canvas, land, live, record, view
+from . import canvas, copies, land, live, record, view
 
 _GUIDE_SIDE = 256
 _LOWLAND, _SEA = (0.2, 0.2, 0.2, 1), (0.05, 0.14, 0.3, 1)
@@ -46,15 +46,19 @@ class GenerateTerrain(Operator):
             bpy.ops.object.mode_set(mode="OBJECT")
         if obj and obj.texgan.model == job.model:
             job = replace(job, strokes=record.job_of(obj).strokes, layers=record.job_of(obj).layers)
-        measures, chosen.model_name = record.measures_of(job, entry.info), entry.name
-        name, new = obj.name if obj else gallery.label_of(entry.name), obj is None
+        record.measures_of(job, entry.info)  # refuses a size out of range, before anything is changed
+        chosen.model_name = entry.name
+        new = obj is None
+        name = obj.name if obj else gallery.label_of(entry.name)
+        if obj:
+            copies.make_single_user(obj)
         obj = land.build(
             obj, name, job, entry.info, canvas.blank_images(name, job, entry.info), chosen.vertices
         )
         obj.texgan.guide = chosen.guide
         if new:
             _place(context, obj)
-        view.bring_into_view(context, obj, measures, new)
+        view.bring_into_view(context, obj, record.measures_of(job, entry.info), new)
         background.failures.pop("terrain", None)
         live.follow(obj, afresh=True)
         live.update(obj)
@@ -97,6 +101,9 @@ class PaintGuide(Operator):
             )
             chosen.guide = bpy.data.images.new("TexGAN guide", width, height)
             chosen.guide.generated_color = _SEA if "color" in record.entry_of(chosen).info.maps else _LOWLAND
+        users = [obj for obj in bpy.data.objects if obj.texgan.guide == chosen.guide]
+        if context.object in users and len(users) > 1:  # the other terrains keep their guide as it is
+            chosen.guide = context.object.texgan.guide = copies.copy_of(chosen.guide)
         if context.area and not bpy.app.background:
             editor = _image_editor(context).spaces.active
             editor.image, editor.mode = chosen.guide, "PAINT"

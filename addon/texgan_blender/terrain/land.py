@@ -1,6 +1,6 @@
 """The terrain's object: a grid in the shape of its height map, at real scale."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..data import images, meshes
 from ..data.tree import tagged
 from ..engine import api
-from . import record, shading
+from . import record, shading, transfer, units
 
 GRID = 512  # vertices along the longer side; the normal map shades what lies between them
 _MODIFIER = "TexGAN height"
@@ -26,73 +26,113 @@ def build(
 ) -> Any:
     """Make `obj`, or a new object if it is None, show those images. The user's own additions stay.
 
-    A dressed terrain's mesh holds its heights itself, so that exporters and physics find them.
+    The mesh of a terrain with layers holds its heights itself, so that exporters and physics find them.
     """
-    assert info.tiles is not None
-    measures, size, dressed = record.measures_of(job, info), job.window or job.size, shading.dresses(maps)
-    width, length = (side * measures.pixel for side in size)
-    longer = min(vertices, max(size)) if dressed else GRID
+    measures = record.measures_of(job, info)
+    size = job.window or job.size
+    layered = shading.has_layer_maps(maps)
+    unit = units.metres_per_unit()
+    longer = min(vertices, max(size)) if layered else GRID
     rows, columns = (
         max(2, round(longer * side / max(size))) if "height" in maps else 2 for side in size[::-1]
     )
-    mesh = meshes.grid(
-        name,
-        rows,
-        columns,
-        lambda u, v: (np.stack([(u - 0.5) * width, (v - 0.5) * length, 0 * u], 1), np.stack([u, v], 1)),
-    )
-    if obj is None:
-        obj, material = bpy.data.objects.new(name, mesh), None
-    else:
-        old, material, obj.data = obj.data, material_of(obj), mesh
-        if not old.users:
-            bpy.data.meshes.remove(old)
-    mesh.materials[0] = material or bpy.data.materials.new(name)
-    _displace(obj, None if dressed else maps.get("height"), measures.heights)
+    obj = _with_grid(obj, name, (rows, columns), np.array(size) * measures.pixel / unit)
     low, high = measures.heights
+    _displace(obj, None if layered else maps.get("height"), (low / unit, high / unit))
     span = ((measures.span[0] - low) / (high - low or 1), (measures.span[1] - low) / (high - low or 1))
-    shading.wire(
-        mesh.materials[0],
-        maps,
-        span,
-        job.model,
-        api.terrain.layers_of(Path(job.model).stem, info, job.layers),
-    )
+    layers = api.terrain.layers_of(Path(job.model).stem, info, job.layers)
+    shading.wire(material_of(obj) or _add_material(obj), maps, span, job.model, layers, unit)
     record.store(obj, job)
     if job.scale != (1, 1, 1):
         obj.scale = job.scale
-    obj.texgan.heights, obj.texgan.vertices = measures.heights, (rows, columns) if dressed else (0, 0)
-    if dressed:
+    obj.texgan.unit = unit
+    obj.texgan.heights = measures.heights
+    obj.texgan.vertices = (rows, columns) if layered else (0, 0)
+    if layered:
         shape(obj, images.pixels_of(maps.get("water_level") or maps["height"])[..., 0])
     return obj
 
 
+def _with_grid(obj: bpy.types.Object | None, name: str, counts: tuple[int, int], extent: Any) -> Any:
+    """`obj`, or a new object, as a flat grid. A mesh that has the right resolution is kept."""
+    rows, columns = counts
+
+    def flat(u: Any, v: Any) -> tuple[Any, Any]:
+        return np.stack([(u - 0.5) * extent[0], (v - 0.5) * extent[1], 0 * u], 1), np.stack([u, v], 1)
+
+    def flatten(points: Any) -> None:
+        v, u = np.mgrid[0 : 1 : rows * 1j, 0 : 1 : columns * 1j]
+        points[:] = flat(u.ravel(), v.ravel())[0]
+
+    if obj is None:
+        return bpy.data.objects.new(name, meshes.grid(name, rows, columns, flat))
+    if len(obj.data.vertices) == rows * columns and transfer.columns_of(obj.data) == columns:
+        _move_vertices(obj.data, flatten)
+    else:
+        transfer.replace_mesh(obj, meshes.grid(name, rows, columns, flat))
+    return obj
+
+
+def _add_material(obj: bpy.types.Object) -> Any:
+    """In the first slot if that is empty, and else after the artist's own."""
+    material, slots = bpy.data.materials.new(obj.name), obj.data.materials
+    if slots and not slots[0]:
+        slots[0] = material
+    else:
+        slots.append(material)
+    return material
+
+
 def shape(obj: bpy.types.Object, heights: Any) -> None:
-    """Bring a dressed terrain's vertices to `heights`, in 0..1, unless the user has remeshed it."""
-    (rows, columns), (low, high), mesh = obj.texgan.vertices, obj.texgan.heights, obj.data
-    if len(mesh.vertices) != rows * columns or obj.mode == "EDIT":
+    """Move the vertices of a terrain with layers to `heights`, in 0..1, unless the user has remeshed it."""
+    rows, columns = obj.texgan.vertices
+    if len(obj.data.vertices) != rows * columns or obj.mode == "EDIT":
         return
+    low, high = heights_of(obj)
+
+    def lift(points: Any) -> None:
+        points[:, 2] = low + (high - low) * resized(heights, rows, columns)[::-1].ravel()
+
+    _move_vertices(obj.data, lift)
+
+
+def resized(values: Any, rows: int, columns: int) -> Any:
+    """Resample a map bilinearly, with its corners on the corners of the result."""
     for count in (rows, columns):
-        if count != len(heights):
-            lines, shares = np.divmod(np.linspace(0, len(heights) - 1, count, dtype=np.float32), 1)
-            near, far = (heights[np.minimum(lines.astype(int) + step, len(heights) - 1)] for step in (0, 1))
-            heights = near + (far - near) * shares[:, None]
-        heights = heights.T
-    points = np.empty((rows, columns, 3), np.float32)
+        if count != len(values):
+            lines, shares = np.divmod(np.linspace(0, len(values) - 1, count, dtype=np.float32), 1)
+            near, far = (values[np.minimum(lines.astype(int) + step, len(values) - 1)] for step in (0, 1))
+            values = near + (far - near) * shares[:, None]
+        values = values.T
+    return values
+
+
+def _move_vertices(mesh: bpy.types.Mesh, move: Callable[[Any], None]) -> None:
+    """`move` changes the points [n, 3] in place. Shape keys keep their offsets."""
     # The attribute is several times quicker, where this Blender has it.
     store, key = (
         (mesh.attributes["position"].data, "vector")
         if "position" in mesh.attributes
         else (mesh.vertices, "co")
     )
-    store.foreach_get(key, points.ravel())
-    points[..., 2] = low + (high - low) * heights[::-1]
+    points = meshes.read(store, key, 3)
+    move(points)
     store.foreach_set(key, points.ravel())
+    mesh.vertices[0].co = points[0]  # unlike `foreach_set`, this drops the cached bounds
+    if mesh.shape_keys:
+        moved = points - meshes.read(mesh.shape_keys.reference_key.data, "co", 3)
+        for block in mesh.shape_keys.key_blocks:
+            block.data.foreach_set("co", (meshes.read(block.data, "co", 3) + moved).ravel())
     mesh.update()
 
 
+def displacement_of(obj: bpy.types.Object) -> Any:
+    """The Displace modifier that shapes a terrain without layers."""
+    return obj.modifiers.get(_MODIFIER)
+
+
 def _displace(obj: bpy.types.Object, image: bpy.types.Image | None, heights: tuple[float, float]) -> None:
-    modifier = obj.modifiers.get(_MODIFIER)
+    modifier = displacement_of(obj)
     if not image:
         if modifier:
             obj.modifiers.remove(modifier)
@@ -102,11 +142,17 @@ def _displace(obj: bpy.types.Object, image: bpy.types.Image | None, heights: tup
     texture.image, texture.extension = image, "EXTEND"
     low, high = heights
     modifier.texture_coords, modifier.direction = "UV", "Z"
+    modifier.uv_layer = obj.data.uv_layers[0].name
     modifier.strength, modifier.mid_level = high - low, -low / (high - low)
 
 
 def material_of(obj: bpy.types.Object) -> Any:
-    return next((m for m in obj.data.materials if m and m.node_tree and tagged(m.node_tree, "shader")), None)
+    """The terrain's own material, among any others in its slots."""
+    held = (slot.material for slot in obj.material_slots)
+    return next(
+        (m for m in held if m and m.node_tree and tagged(m.node_tree, "shader") and not m.texgan.version),
+        None,
+    )
 
 
 def group_of(obj: bpy.types.Object) -> Any:
@@ -116,8 +162,11 @@ def group_of(obj: bpy.types.Object) -> Any:
     return node and node.node_tree
 
 
-def is_dressed(obj: bpy.types.Object) -> bool:
+def has_layers(obj: bpy.types.Object) -> bool:
     return record.is_terrain(obj) and bool(group_of(obj))
+
+
+is_dressed = has_layers
 
 
 def images_of(obj: bpy.types.Object) -> dict[str, Any]:
@@ -127,22 +176,23 @@ def images_of(obj: bpy.types.Object) -> dict[str, Any]:
 
 
 def refresh(obj: bpy.types.Object) -> None:
-    """After its images' pixels have changed."""
-    if (modifier := obj.modifiers.get(_MODIFIER)) and modifier.texture:
+    """Tell Blender that the pixels of the terrain's images have changed."""
+    if (modifier := displacement_of(obj)) and modifier.texture:
         modifier.texture.update_tag()
     obj.update_tag(refresh={"DATA"})
 
 
 def heights_of(obj: bpy.types.Object) -> tuple[float, float]:
-    """In the object's own units, at 0 and at 1 of the height map."""
-    modifier = obj.modifiers.get(_MODIFIER)
-    if not modifier:
-        return obj.texgan.heights[0], obj.texgan.heights[1]
-    return -modifier.mid_level * modifier.strength, (1 - modifier.mid_level) * modifier.strength
+    """The object's own Z at 0 and at 1 of the height map."""
+    if modifier := displacement_of(obj):
+        return -modifier.mid_level * modifier.strength, (1 - modifier.mid_level) * modifier.strength
+    low, high = obj.texgan.heights
+    return low / obj.texgan.unit, high / obj.texgan.unit
 
 
 def span_of(obj: bpy.types.Object) -> tuple[float, float]:
     """The heights of its lowest and its highest point."""
-    (low, high), image = heights_of(obj), images_of(obj).get("height")
+    low, high = heights_of(obj)
+    image = images_of(obj).get("height")
     values = images.pixels_of(image)[..., 0] if image else np.zeros(1)
     return low + (high - low) * float(values.min()), low + (high - low) * float(values.max())

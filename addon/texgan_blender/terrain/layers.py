@@ -1,4 +1,4 @@
-"""A terrain's layers in the panel. They are kept in its job, and the land follows as they change."""
+"""A terrain's layers in the panel. They are kept in its job, and the terrain updates as they change."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ..engine import api
 from ..interface.operating import Operator
 from ..material import hooks, materials
 from ..models import gallery
-from . import dressing, land, live, record
+from . import land, layer_nodes, live, record, units
 
 
 def _number(chosen: Any) -> int:
@@ -26,7 +26,7 @@ def _current(chosen: Any) -> api.terrain.Layer:
 
 
 def change(obj: bpy.types.Object, changed: Callable[[api.terrain.Layer], api.terrain.Layer]) -> None:
-    """Of the layer that the panel shows."""
+    """Apply `changed` to the layer that the panel shows."""
     live.follow(obj)
     job, number = record.job_of(obj), _number(obj.texgan_layers)
     layers = [*job.layers, *[api.terrain.Layer()] * (number + 1 - len(job.layers))]
@@ -52,7 +52,7 @@ def _hex(linear: Any) -> str:
 def _colour(chosen: Any) -> Any:
     own = record.job_of(chosen.id_data).layers[_number(chosen) :][:1]
     untinted = own and own[0].material and not own[0].color
-    shown = dressing.mean_of(land.group_of(chosen.id_data), _number(chosen)) if untinted else None
+    shown = layer_nodes.mean_of(land.group_of(chosen.id_data), _number(chosen)) if untinted else None
     return shown or api.terrain.to_linear(np.array(_current(chosen).srgb)).tolist()
 
 
@@ -93,11 +93,13 @@ class TerrainLayers(bpy.types.PropertyGroup):
     )
     metres: FloatProperty(
         name="Texture size",
-        description="The side of its texture. 0 is life size",
+        description="In metres",
         min=0,
         max=10_000,
-        unit="LENGTH",
         **_stored("metres"),
+    )
+    metres_shown: units.shown_length(
+        "metres", "Texture size", "The side of its texture. 0 is life size", step=10
     )
     slope: FloatVectorProperty(
         name="Slope",
@@ -149,7 +151,7 @@ class ResetLayer(Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return land.is_dressed(context.object)
+        return land.has_layers(context.object)
 
     def run(self, context: bpy.types.Context) -> None:
         change(context.object, lambda _: api.terrain.Layer())
@@ -167,13 +169,13 @@ def fill(obj: bpy.types.Object) -> None:
             texture = api.terrain.texture_of(
                 replace(layer, material=file), api.terrain.texture_side(job.size), "numpy"
             )
-            dressing.set_texture(group, number, texture.packed(), texture.metres)
+            layer_nodes.set_texture(group, number, texture.packed(), texture.metres)
 
 
 def _take(
     _: Any, obj: bpy.types.Object, job: api.BakeJob, __: api.ModelInfo, files: Mapping[str, str]
 ) -> str:
-    if not land.is_dressed(obj):
+    if not land.has_layers(obj):
         return f"{obj.name} has no layers. Generate it with a model of heights, such as Alpine."
     baked, colour = materials.load_maps(files, pack=False), None
     if "color" in baked:  # so that a tint from the panel carries over

@@ -19,7 +19,7 @@ from ..data import images
 from ..engine import api
 from ..tasks import background, preferences
 from ..tasks.client import Task
-from . import dressing, land, record
+from . import copies, land, layer_nodes, record
 from .canvas import SHOWN_SIDE, Canvas
 
 _BUSY_SECONDS, _IDLE_SECONDS = 0.05, 0.4
@@ -37,13 +37,17 @@ class _State:
 
 class Live:
     def __init__(self, obj: bpy.types.Object, finished: bool) -> None:
-        self.name, self.canvas = obj.name, Canvas(obj)
-        self._state, self._text = _state_of(obj), obj.texgan.job
-        self._mark, self._sent, self._look_again = self._state.mark, 0, 0.0
+        self.name = obj.name
+        self.canvas = Canvas(obj)
+        self._state = _state_of(obj)
+        self._mark = self._state.mark
+        self._text = obj.texgan.job
+        self._sent = 0  # edits, since the engine started
+        self._look_again = 0.0  # when the guide may next be read
         self.finished = finished  # whether the canvas shows all of `_state`
 
     def start(self) -> None:
-        """The engine makes the whole picture, unless the canvas has it."""
+        """Start the engine, which makes all the maps unless the canvas has them."""
         background.close("terrain")
         with background.starting("terrain") as task:
             request = {
@@ -72,25 +76,34 @@ class Live:
         if replace(state.job, strokes=(), layers=()) != replace(
             self._state.job, strokes=(), layers=()
         ):  # an undo past a generation
-            self.canvas, self._state, self._mark, self.finished = Canvas(obj), state, mark, False
+            self.canvas = Canvas(obj)
+            self._aim_for(obj, state, mark)
             self.start()
             return
         if "terrain" not in background.running:
             self.start()
         task = background.running["terrain"]
-        self._state, self._mark, self._sent, self.finished = state, mark, self._sent + 1, False
+        self._aim_for(obj, state, mark)
+        self._sent += 1
         api.write_text(task.folder / "edits" / f"{self._sent}.json", json.dumps(self._for_engine(task)))
+
+    def _aim_for(self, obj: bpy.types.Object, state: _State, mark: tuple[api.TerrainJob, int]) -> None:
+        self._state, self._mark = state, mark
+        self.finished = obj.texgan.finished = False
 
     def receive(self, obj: bpy.types.Object) -> None:
         if task := background.running.get("terrain"):
             for event in task.poll():
                 if event["event"] == "patch":
                     self.canvas.paste(event)
-                elif event["event"] == "layer" and (group := land.group_of(obj)):
-                    dressing.set_texture(group, event["number"], np.load(event["path"]), event["metres"])
+                elif event["event"] == "layer" and land.group_of(obj):
+                    copies.make_single_user(obj)
+                    pixels = np.load(event["path"])
+                    layer_nodes.set_texture(land.group_of(obj), event["number"], pixels, event["metres"])
                     Path(event["path"]).unlink()
                 elif event["event"] == "settled":
                     self.finished = event["edit"] == self._sent
+                    obj.texgan.finished = self.finished  # for a duplicate, which copies the record
                 background.redraw()
             if task.error and not task.stopping:
                 background.failures["terrain"] = task.error
@@ -121,17 +134,17 @@ def _object() -> Any:
 
 
 def follow(obj: bpy.types.Object, afresh: bool = False) -> Live:
-    """Turn to `obj`. With `afresh` its images are new, and are all made."""
+    """Make `obj` the terrain that is edited. With `afresh` its images are blank, and are made whole."""
     global current
     if afresh or current is None or current.name != obj.name:
-        let_go()
+        release()
         current = Live(obj, obj.texgan.finished and not afresh)
     if afresh:
         current.start()
     return current
 
 
-def let_go(*_: Any) -> None:
+def release(*_: Any) -> None:
     global current
     if current and (obj := _object()):
         obj.texgan.finished = current.finished
@@ -140,7 +153,7 @@ def let_go(*_: Any) -> None:
 
 
 def update(obj: bpy.types.Object) -> None:
-    """After an operator has changed the record. Scripts have no timers, so for them it waits."""
+    """Send a changed record to the engine. Scripts have no timers, so for them this waits."""
     live = follow(obj)
     live.send(obj, at_once=True)
     while bpy.app.background and not live.finished and "terrain" in background.running:
@@ -165,7 +178,7 @@ def _tick() -> float:
             current.send(obj, at_once=False)
             current.receive(obj)
         elif current:
-            let_go()
+            release()
     except api.TexganError as error:
         background.failures["terrain"] = str(error)
     return _BUSY_SECONDS if "terrain" in background.running else _IDLE_SECONDS
@@ -184,7 +197,7 @@ def _before_saving(*_: Any) -> None:
 
 @persistent  # type: ignore[untyped-decorator]
 def _before_loading(*_: Any) -> None:
-    let_go()
+    release()
     background.failures.pop("terrain", None)
 
 
@@ -209,7 +222,7 @@ def attach() -> None:
 
 
 def detach() -> None:
-    let_go()
+    release()
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).remove(handler)
     if bpy.app.timers.is_registered(_tick):

@@ -27,9 +27,9 @@ def terrain(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     column = layout.column(align=True)
     column.prop(chosen, "width")
     column.prop(chosen, "height")
-    column.prop(chosen, "metres")
+    column.prop(chosen, "metres_shown")
     if "height" in info.maps:
-        column.prop(chosen, "relief")
+        column.prop(chosen, "relief_shown")
     try:
         measures = record.measures_of(record.job_from(chosen), info)
         (width, length), (bottom, top) = measures.metres, measures.span
@@ -68,10 +68,10 @@ def edit(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     elif chosen.tool in ("noise", "flatten", "smooth"):
         layout.prop(chosen, "amount")
     elif chosen.tool in ("raise", "lower"):
-        layout.prop(chosen, "rise")
+        layout.prop(chosen, "rise_shown")
     elif chosen.tool in ("clone", "shuffle"):
         layout.label(text="Ctrl-click sets the source")
-    layout.prop(chosen, "path_width" if chosen.tool in PATH_TOOLS else "reach")
+    layout.prop(chosen, "path_width_shown" if chosen.tool in PATH_TOOLS else "reach_shown")
 
 
 def layers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
@@ -83,7 +83,7 @@ def layers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     row.operator("texgan.reset_layer", text="", icon="LOOP_BACK")
     column = layout.column(align=True)
     column.prop(chosen, "variation")
-    column.prop(chosen, "metres")
+    column.prop(chosen, "metres_shown")
     if chosen.layer != api.terrain.SPLAT_NAMES[0]:
         for name in ("slope", "height"):
             layout.row(align=True).prop(chosen, name)
@@ -102,6 +102,6 @@ def more(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         row.prop(chosen, "use_sea")
         row = row.row()
         row.active = chosen.use_sea
-        row.prop(chosen, "sea")
+        row.prop(chosen, "sea_shown")
         layout.prop(chosen, "vertices")
         layout.prop(chosen, "triangles")

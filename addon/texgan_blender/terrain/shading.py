@@ -10,7 +10,7 @@ from ..data.tree import drop, find_or_add, link_if_free, replace_image, socket_o
 from ..engine import api
 from ..material import nodes
 from ..shading.graph import discard
-from . import dressing
+from . import layer_nodes
 
 MAPS = ("color", "height", "normal", "splat", "water", "water_level")
 
@@ -41,7 +41,7 @@ _PALETTES = {"canyon": _DESERT}
 _TINT_ROLES = ("altitude", "ground", "cliff", "tilt", "steepness", "tint")
 
 
-def dresses(images: Mapping[str, Any]) -> bool:
+def has_layer_maps(images: Mapping[str, Any]) -> bool:
     return {"color", "height", "normal", "splat", "water"} <= images.keys()
 
 
@@ -51,8 +51,9 @@ def wire(
     span: tuple[float, float],
     model: str,
     layers: Sequence[api.terrain.Layer],
+    unit: float,
 ) -> None:
-    """`span` is the part of the height map's range that a guide covers."""
+    """`span` is the part of the height map's range that a guide covers, and `unit` is in metres."""
     tree, shader, output = nodes.surface_of(material)
     if not any(tagged(tree, name) for name in MAPS):
         socket_of(shader.inputs, "Roughness").default_value = 0.95
@@ -65,22 +66,20 @@ def wire(
     for row, name in enumerate(name for name in MAPS if name in images):
         node, _ = find_or_add(tree, name, "ShaderNodeTexImage", (-1300, 300 - 300 * row))
         replace_image(tree, node, images[name])
-        node.label, node.extension, sources[name] = (
-            name.replace("_", " ").capitalize(),
-            "EXTEND",
-            node.outputs[0],
-        )
+        node.label = name.replace("_", " ").capitalize()
+        node.extension = "EXTEND"
+        sources[name] = node.outputs[0]
     if "normal" in sources:
         # Object space: the map holds the whole slope, which the displaced mesh must not add again.
         adapter, _ = find_or_add(tree, "normal.adapter", "ShaderNodeNormalMap", (-220, -400))
         adapter.space = "OBJECT"
         link_if_free(tree, sources["normal"], socket_of(adapter.inputs, "Color"))
         sources["slopes"] = adapter.outputs[0]
-    if dresses(images):
+    if has_layer_maps(images):
         images["splat"].alpha_mode = "CHANNEL_PACKED"
-        _dress(tree, shader, output, sources, layers, material.name)
+        _add_layers(tree, shader, output, sources, layers, material.name, unit)
     else:
-        _undress(tree, shader, output)
+        _remove_layers(tree, shader, output)
         if "slopes" in sources:
             link_if_free(tree, sources["slopes"], socket_of(shader.inputs, "Normal"))
     if "color" in sources or "normal" in sources:
@@ -89,26 +88,30 @@ def wire(
     tree.nodes.active = tagged(tree, "color") or tagged(tree, "height")
 
 
-def _dress(
+def _add_layers(
     tree: Any,
     shader: Any,
     output: Any,
     sources: Mapping[str, Any],
     layers: Sequence[api.terrain.Layer],
     name: str,
+    unit: float,
 ) -> None:
     """`shader` keeps the overall colour and nothing else, since that is all that an exporter can take."""
     node, new = find_or_add(tree, "layers", "ShaderNodeGroup", (80, -700))
-    if not new:
+    if not new and layer_nodes.unit_of(node.node_tree) == unit:
         return
-    node.node_tree = dressing.new_group(f"{name} layers")
+    old, node.node_tree = node.node_tree, layer_nodes.new_group(f"{name} layers", unit)
+    discard(old)
     for number, layer in enumerate(layers):
-        dressing.set_texture(node.node_tree, number, np.full((4, 4, 4), (*layer.srgb, 0.5)), 1.0)
+        layer_nodes.set_texture(node.node_tree, number, np.full((4, 4, 4), (*layer.srgb, 0.5)), 1.0)
     feeds = (sources["color"], *sources["splat"].node.outputs, sources["water"], sources["slopes"])
     for source, socket in zip(feeds, node.inputs, strict=True):
         tree.links.new(source, socket)
     mix, _ = find_or_add(tree, "layers.adapter", "ShaderNodeMixShader", (400, -200))
-    mix.label, mix.inputs[0].default_value, output.location = "Overall colour, or layers", 1.0, (620, 0)
+    mix.label = "Overall colour, or layers"
+    mix.inputs[0].default_value = 1.0
+    output.location = (620, 0)
     for link in (*socket_of(shader.inputs, "Normal").links, *output.inputs[0].links):
         if link.from_node in (shader, sources["slopes"].node):
             tree.links.remove(link)
@@ -117,7 +120,7 @@ def _dress(
     link_if_free(tree, mix.outputs[0], output.inputs[0])
 
 
-def _undress(tree: Any, shader: Any, output: Any) -> None:
+def _remove_layers(tree: Any, shader: Any, output: Any) -> None:
     if node := tagged(tree, "layers"):
         group = node.node_tree
         drop(tree, "layers")

@@ -8,6 +8,7 @@ from mathutils.bvhtree import BVHTree
 
 from ..engine import api
 from ..interface.operating import Operator
+from . import units
 
 _SIDE = 256  # of the guide
 _LEAST_METRES = 200  # a smaller mesh is a model of a landscape, and not the landscape itself
@@ -36,9 +37,12 @@ class GuideFromMesh(Operator):
         grey = (heights - heights.min()) / relief
         guide.pixels.foreach_set(np.dstack([grey, grey, grey, np.ones_like(grey)]).ravel())
         guide.pack()
-        chosen.guide, chosen.follow, chosen.height = guide, 1.0, round(chosen.width * length / width)
-        if width >= _LEAST_METRES:
-            chosen.metres, chosen.relief = width, relief
+        chosen.guide = guide
+        chosen.follow = 1.0
+        chosen.height = round(chosen.width * length / width)
+        unit = units.metres_per_unit(context.scene)
+        if width * unit >= _LEAST_METRES:
+            chosen.metres, chosen.relief = width * unit, relief * unit
 
 
 def _from_above(obj: bpy.types.Object) -> tuple[Any, tuple[float, float]]:

@@ -15,7 +15,8 @@ _NEAREST = 0.1  # metres that a view still shows
 
 
 def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures: Any, frame: bool) -> None:
-    size = max(measures.metres)
+    unit = obj.texgan.unit
+    size = max(measures.metres) / unit
     views = [
         area.spaces.active
         for area in (context.screen.areas if context.screen else ())
@@ -26,9 +27,9 @@ def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures:
     ]
     for viewer in (*views, *cameras):
         viewer.clip_end = max(viewer.clip_end, 10 * size)
-        viewer.clip_start = max(viewer.clip_start, min(_NEAREST, size / 1e4), size / 1e5)
+        viewer.clip_start = max(viewer.clip_start, min(_NEAREST / unit, size / 1e4), size / 1e5)
     for view in views if frame else ():
-        middle = obj.location + Vector((0, 0, sum(measures.span) / 2 if land.is_dressed(obj) else 0))
+        middle = obj.location + Vector((0, 0, sum(measures.span) / 2 / unit if land.has_layers(obj) else 0))
         view.region_3d.view_location, view.region_3d.view_distance = middle, 1.3 * size
         view.shading.type = "MATERIAL" if view.shading.type == "SOLID" else view.shading.type
 
@@ -43,11 +44,13 @@ class Stand(OnTerrain):
         live.follow(obj)
         cursor = obj.matrix_world.inverted_safe() @ context.scene.cursor.location
         place = (np.array([cursor[:2]]) / extent_of(obj) + 0.5).clip(0, 1)
-        eyes = obj.matrix_world @ Vector(on_ground(obj, place)[0]) + Vector((0, 0, _EYES))
+        eyes = obj.matrix_world @ Vector(on_ground(obj, place)[0]) + Vector((0, 0, _EYES / obj.texgan.unit))
         for area in (area for area in context.screen.areas if area.type == "VIEW_3D"):
             view = area.spaces.active.region_3d
             view.view_rotation = Euler((math.pi / 2, 0, view.view_rotation.to_euler().z)).to_quaternion()
-            view.view_perspective, view.view_location, view.view_distance = "PERSP", eyes, _NEAREST
+            view.view_perspective = "PERSP"
+            view.view_location = eyes
+            view.view_distance = _NEAREST / obj.texgan.unit
 
 
 CLASSES = (Stand,)

@@ -1,4 +1,4 @@
-"""The node group that dresses a terrain: four layers at life size, its overall colour afar, and water."""
+"""The node group that shades a terrain: four layers at life size, its overall colour afar, and water."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ..shading.projection import on_object
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Style:
     """Each texture is read again much larger, which gives the middle distance its crags and tussocks."""
 
     larger: float  # times
@@ -23,7 +23,7 @@ class _Look:
 
 
 @dataclass(frozen=True)
-class _Read:
+class _Sample:
     """A layer at each spot."""
 
     colour: Wire
@@ -31,7 +31,7 @@ class _Read:
     relief: Wire  # in metres
 
 
-_LOOKS = (_Look(23, 0.4, 0.03), _Look(14, 0.45, 0.05), _Look(45, 0.9, 0.12), _Look(20, 0.3, 0.015))
+_STYLES = (_Style(23, 0.4, 0.03), _Style(14, 0.45, 0.05), _Style(45, 0.9, 0.12), _Style(20, 0.3, 0.015))
 _PATCHES = (2.5, 70.0)  # metres across the patches that each show another part of a texture, near and far
 _SHARPNESS = 7.0  # of the contest between the layers' heights
 _CLOSE_SWELL = 0.3  # what is left of the large relief close by, where its pixels would show
@@ -53,12 +53,19 @@ _FOAM, _RAPIDS, _FOAM_PATCHES = (0.5, 0.55, 0.56, 1), (0.985, 0.87), (0.35, 0.7)
 _RAGGED_SHORE, _SHORE = 0.4, (0.47, 0.53)  # in the water map's units, which has whole pixels for an edge
 
 
-def new_group(name: str) -> Any:
+def unit_of(group: Any) -> float:
+    """The metres in one unit of the scene that the group was made for."""
+    return float(group.get("unit", 1.0))
+
+
+def new_group(name: str, unit: float) -> Any:
     graph = Graph(name)
+    graph.group["unit"] = unit
     overall, splat = graph.input("Color", "Color"), graph.input("Splat", "Color")
     weights = [*splat.parts(), graph.input("Splat alpha")]
     water, normal = graph.input("Water"), graph.input("Normal", "Vector")
-    place, distance = on_object(graph)[0], graph.node("CameraData")[2]
+    place = on_object(graph)[0] * unit
+    distance = graph.node("CameraData")[2] * unit
     places = [_patchy(place, size) for size in _PATCHES]
     means, close, broad = zip(*(_layer(number, places) for number in range(len(weights))), strict=True)
     tussocks = (graph.node("TexNoise", place, **_TUSSOCKS)[0] - 0.5) * weights[0]
@@ -70,13 +77,13 @@ def new_group(name: str) -> Any:
     mottled = tint * (clumps * _CLUMP_TINT + 1)
 
     # Shaders of their own, since Cycles skips one that is not mixed in.
-    shader = _contest(close, ragged, mottled, swell + clumps * _CLUMP_HEIGHT, normal)
-    middle = _contest(broad, weights, tint, swell, normal)
+    shader = _height_blend(close, ragged, mottled, swell + clumps * _CLUMP_HEIGHT, normal)
+    middle = _height_blend(broad, weights, tint, swell, normal)
     for fade, beyond in ((_NEAR, middle), (_FAR, _matt(overall, normal))):
         shader = graph.node("MixShader", _ramp(distance, *fade), shader, beyond)[0]
     wobble = graph.node("TexNoise", place, Scale=1 / _RIPPLE_METRES, Detail=1)[0]
     wet = _ramp(water + (wobble - 0.5) * _RAGGED_SHORE, *_SHORE)
-    ripples = graph.node("Bump", _ramp(distance, _FAR[0], 0), _RIPPLE_HEIGHT, Height=wobble)[0]
+    ripples = graph.node("Bump", _ramp(distance, _FAR[0], 0), _RIPPLE_HEIGHT / unit, Height=wobble)[0]
     depths = overall.math("MINIMUM", _BRIGHTEST_WATER) * _WATER_TINT + _WATER
     stream = graph.node("BsdfPrincipled", depths, Roughness=_WATER_ROUGHNESS, IOR=_WATER_IOR, Normal=ripples)
     level = graph.node("NewGeometry")[1].dot((0, 0, 1))  # of the mesh, since the normal map is the bed's
@@ -95,7 +102,9 @@ def _matt(colour: Wire, normal: Wire) -> Wire:
     return colour.graph.node("BsdfDiffuse", colour, Normal=normal)[0]
 
 
-def _contest(reads: Sequence[_Read], weights: list[Wire], tint: Wire, swell: Wire, normal: Wire) -> Wire:
+def _height_blend(
+    reads: Sequence[_Sample], weights: list[Wire], tint: Wire, swell: Wire, normal: Wire
+) -> Wire:
     """Where two layers meet, the one that stands higher at that very spot wins."""
     claims = [
         (weight * read.height).math("POWER", _SHARPNESS) for weight, read in zip(weights, reads, strict=True)
@@ -103,7 +112,7 @@ def _contest(reads: Sequence[_Read], weights: list[Wire], tint: Wire, swell: Wir
     claimed = total(claims)
     shares = [(read, claim / claimed) for read, claim in zip(reads, claims, strict=True)]
     relief = swell + total(read.relief * share for read, share in shares)
-    bumped = tint.graph.node("Bump", 1, 1, Height=relief, Normal=normal)[0]
+    bumped = tint.graph.node("Bump", 1, 1 / unit_of(tint.graph.group), Height=relief, Normal=normal)[0]
     return _matt(total(read.colour * share for read, share in shares) * tint, bumped)
 
 
@@ -114,9 +123,9 @@ def _patchy(place: Wire, size: float) -> Wire:
     return place + graph.node("TexWhiteNoise", ragged.math("FLOOR"))[1] * (4 * size)
 
 
-def _layer(number: int, places: list[Wire]) -> tuple[Wire, _Read, _Read]:
+def _layer(number: int, places: list[Wire]) -> tuple[Wire, _Sample, _Sample]:
     """Its mean colour, and how it looks from close by and from further off."""
-    name, look, graph = api.terrain.SPLAT_NAMES[number], _LOOKS[number], places[0].graph
+    name, look, graph = api.terrain.SPLAT_NAMES[number], _STYLES[number], places[0].graph
 
     def node(role: str, kind: str, *inputs: Wire, **properties: Any) -> list[Wire]:
         outputs = graph.node(kind, *inputs, label=f"{name.capitalize()}: {role}", **properties)
@@ -132,8 +141,8 @@ def _layer(number: int, places: list[Wire]) -> tuple[Wire, _Read, _Read]:
     shade = (large_colour / mean).dot([look.shows / 3] * 3) + (1 - look.shows)
     swell = (large_height - 0.5) * (look.larger * look.shows * look.depth)
     relief = height * look.depth + swell * _CLOSE_SWELL
-    close = _Read(colour * shade.math("SQRT"), height + large_height, relief)
-    return mean, close, _Read(mean * shade, large_height + 0.5, swell)
+    close = _Sample(colour * shade.math("SQRT"), height + large_height, relief)
+    return mean, close, _Sample(mean * shade, large_height + 0.5, swell)
 
 
 def set_texture(group: Any, number: int, pixels: Any, metres: float) -> None:
