@@ -1,11 +1,11 @@
-"""Writing files so that a failure leaves nothing half-written."""
+"""Writing files so that a failure leaves nothing half-written, and no input is replaced."""
 
 import codecs
 import glob
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -19,6 +19,7 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECA
 _NOT_WESTERN = re.compile(rb"[\x80-\xff][\x80-\x90\x98-\xbf]|[\x80-\x90\x98-\xbf][\x80-\xff]|[\x80-\xff]{4}")
 _NAME_BYTES = 180  # of the 255 that file systems allow; the rest is for suffixes
 _held: ContextVar[tuple[Path, list[Move]] | None] = ContextVar("held", default=None)
+_inputs: ContextVar[tuple[Path, ...]] = ContextVar("inputs", default=())
 
 
 def safe_name(text: str) -> str:
@@ -47,8 +48,35 @@ def _draft_of(path: Path) -> Path:
     return path.with_name(f".{path.stem}.{secrets.token_hex(4)}.part{path.suffix}")
 
 
+@contextmanager
+def reading(paths: Iterable[Path]) -> Iterator[None]:
+    """Within the block, and in this thread, `check_writable` and `replacing` refuse these files."""
+    token = _inputs.set((*_inputs.get(), *paths))
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def is_being_read(path: Path) -> bool:
+    """Whether `path` is a file given to `reading`, under any name: a link, or another letter case."""
+    for source in _inputs.get():
+        with suppress(OSError, ValueError):
+            if os.path.samefile(source, path):
+                return True
+    return False
+
+
+def check_not_read(path: Path) -> None:
+    if is_being_read(path):
+        raise TexganError(
+            f"{path} is an input of this command, and would be written over. Choose another name or folder."
+        )
+
+
 def check_writable(path: Path) -> None:
     """Make the folder of `path`, and fail now if the file could not be written later."""
+    check_not_read(path)
     try:
         if path.is_dir():
             raise IsADirectoryError("a folder has that name")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from ..model.library import thumbnail_of
+from ..base.previews import preview_of
 from ..model.model import Climate
 from ..train.job import RecipeName, TrainJob, TrainMethod, Watcher
 from ..train.start import train
@@ -85,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             train(job, Watcher(report, say, should_stop=lambda: bool(stops)))
         if stops:
             say("Stopped early. The model can be used as it is, and --resume goes on.")
-        print(job.out, thumbnail_of(job.out), sep="\n")
+        print(job.out, preview_of(job.out), sep="\n")
         return 0
 
     return run_command(command)

@@ -8,7 +8,8 @@ import numpy as np
 import torch
 
 from ..base.errors import TexganError
-from ..base.files import check_writable
+from ..base.files import check_writable, reading
+from ..base.previews import preview_of, write_preview
 from ..base.progress import Notify
 from ..export.writers.png import save_png
 from ..inference.backends import devices
@@ -17,7 +18,7 @@ from ..inference.backends.choose import working_device
 from ..inference.field.blend import Blend
 from ..material.texture import Texture
 from ..model.file import write_model
-from ..model.library import checkpoint_of, thumbnail_of
+from ..model.library import checkpoint_of, find_model
 from ..model.model import Model
 from ..readers.exemplar.archives import unpacked
 from ..terrain.picture import shaded
@@ -35,13 +36,18 @@ _MOST_SETBACKS = 5
 
 def run(job: TrainJob, watcher: Watcher) -> None:
     """Out of memory, a run goes on from its last checkpoint with smaller steps, and at last on the CPU."""
-    began, written = time.monotonic(), []
+    began = time.monotonic()
+    written: list[Path] = []
+    models = [] if job.resume else [find_model(name) for name in (job.start, job.base) if name]
 
     def saved(preview: Path) -> None:
         written.append(preview)
         watcher.saved(preview)
 
-    with team.joined(working_device(job.device, watcher.notify)) as device:
+    with (
+        reading([*job.exemplars, *models]),
+        team.joined(working_device(job.device, watcher.notify)) as device,
+    ):
         seen = Watcher(should_stop=watcher.should_stop) if team.rank() else replace(watcher, saved=saved)
         attempts = [(device, sizes) for sizes in sizes_to_try(device)]
         for place, sizes in dict.fromkeys([*attempts, (torch.device("cpu"), SMALLEST)]):
@@ -106,7 +112,7 @@ def _run(
             model = _described(job, recipe.model(job.out.stem, last), steps)
             write_model(job.out, model)
             _write_preview(job, model, str(device), watcher.notify)
-            watcher.saved(thumbnail_of(job.out))
+            watcher.saved(preview_of(job.out))
         gap = min(2 * gap, _LONGEST_GAP)
         next_save = spent + gap
 
@@ -131,6 +137,6 @@ def _write_preview(job: TrainJob, model: Model, device: str, notify: Notify) -> 
         else:
             blend = Blend(layout="quilt", cells=2) if model.info.looks else None
             picture = Texture(model, (512, 512), maps=["color"], blend=blend, device=device).maps()["color"]
-        save_png(thumbnail_of(job.out), np.nan_to_num(picture))
+        write_preview(job.out, lambda path: save_png(path, np.nan_to_num(picture)))
     except TexganError as error:
         notify(f"The preview is not renewed, and training goes on. {error}")

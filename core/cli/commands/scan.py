@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import TexganError
+from ...base.previews import preview_of
 from ...material.scan.making.job import ScanJob
 from ...material.scan.making.make import make_scan
 from ...model.checks import MAX_SCAN_SIDE
-from ...model.library import thumbnail_of
 from ..console import progress_bar, say
 from .shared import Commands
 
@@ -49,7 +49,7 @@ def _scan(**options: Any) -> int:
     job = ScanJob(**options)
     with progress_bar(f"Scanning {job.out.stem}") as report:
         make_scan(job, report, say)
-    print(job.out, thumbnail_of(job.out), sep="\n")
+    print(job.out, preview_of(job.out), sep="\n")
     return 0
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...base.errors import TexganError
+from ...base.previews import is_preview
 from ..pictures import picture_size, why_unread
 
 _LITTER = (".", "__MACOSX", "Thumbs.db", "desktop.ini")
@@ -29,6 +30,8 @@ def listing(folder: Path) -> Listing:
     for path in paths:
         if path.is_dir():
             found.folders.append(path)
+        elif path.suffix == ".png" and is_preview(path):
+            found.left_out[path] = "it is a model's preview"
         elif why := why_unread(path) if path.is_file() else "it is a link to nothing, or no file":
             found.left_out[path] = why
         else:

@@ -36,6 +36,7 @@ class ScanJob:
         paths = [self.exemplars] if isinstance(self.exemplars, str | Path) else self.exemplars
         object.__setattr__(self, "exemplars", tuple(Path(path).expanduser() for path in paths))
         object.__setattr__(self, "out", Path(self.out).expanduser())
+        object.__setattr__(self, "mask", self.mask and Path(self.mask).expanduser())
         if not self.exemplars:
             raise TexganError("There is nothing to scan. Give a photo, or a PBR set's folder or zip.")
         if self.out.suffix != SUFFIX:

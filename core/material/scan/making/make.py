@@ -1,18 +1,20 @@
 """Scanning: files -> exemplar -> model -> its file and thumbnail."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ....base.errors import TexganError
-from ....base.files import check_writable
+from ....base.files import check_writable, reading
 from ....base.grids import shrunk
+from ....base.previews import write_preview
 from ....base.progress import Notify, Report, ignore
 from ....export.writers.png import save_png
 from ....model.checks import check_info
 from ....model.file import write_model
-from ....model.library import load_model, thumbnail_of
+from ....model.library import find_model, load_model
 from ....model.model import Model
 from ....readers.exemplar.archives import unpacked
 from ....readers.exemplar.sources import Source, find_sources
@@ -27,6 +29,11 @@ _THUMBNAIL = 256
 
 def make_scan(job: ScanJob, report: Report = ignore, notify: Notify = ignore) -> Model:
     """Make a model that lays the job's picture in pieces, and write it to `job.out` with a thumbnail."""
+    with reading([*job.exemplars, *filter(None, [job.mask, job.layout and find_model(job.layout)])]):
+        return _make_scan(job, report, notify)
+
+
+def _make_scan(job: ScanJob, report: Report, notify: Notify) -> Model:
     check_writable(job.out)
     generator = load_model(job.layout) if job.layout else None
     if generator:
@@ -43,7 +50,10 @@ def make_scan(job: ScanJob, report: Report = ignore, notify: Notify = ignore) ->
     check_info(model.info)
     report(0.75)
     write_model(job.out, model)
-    _write_thumbnail(model, thumbnail_of(job.out))
+    try:
+        write_preview(job.out, partial(_write_thumbnail, model))
+    except TexganError as error:
+        notify(f"The model has no preview. {error}")
     report(1)
     return model
 
