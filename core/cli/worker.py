@@ -110,6 +110,20 @@ def _scan(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
     return {}
 
 
+def _repeats(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
+    from .repeats import remove_repeats
+
+    remove_repeats(request, folder, emit, stdin_closed)
+    return {}
+
+
+def _unique(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
+    from .unique import generate_unique
+
+    generate_unique(request, folder, emit, stdin_closed)
+    return {}
+
+
 def _doctor(request: dict[str, Any], _: Path, __: Emit) -> dict[str, Any]:
     found = examine(request["device"])
     if not found.healthy:
@@ -124,11 +138,21 @@ def _setup(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
     return {}
 
 
+_TASKS = {
+    "bake": _bake,
+    "edit": _edit,
+    "train": _train,
+    "scan": _scan,
+    "repeats": _repeats,
+    "unique": _unique,
+    "doctor": _doctor,
+    "setup": _setup,
+}
+
+
 def _perform(folder: Path) -> dict[str, Any]:
     request = json.loads((folder / "request.json").read_bytes())
-    task = {"bake": _bake, "edit": _edit, "train": _train, "scan": _scan, "doctor": _doctor, "setup": _setup}[
-        request["task"]
-    ]
+    task = _TASKS[request["task"]]
     with (folder / "events.jsonl").open("a", encoding="utf-8") as events:
 
         def emit(event: str, **details: object) -> None:

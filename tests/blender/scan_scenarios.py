@@ -61,51 +61,6 @@ def dropped_maps_and_a_masked_open_image_come_onto_the_selection(_, pictures):
     assert (pixels(material)[..., 0] - pixels(material)[..., 1]).max() < 0.5
 
 
-def artist_s_material(folder):
-    material = bpy.context.object.active_material
-    nodes, link = material.node_tree.nodes, material.node_tree.links.new
-    shader, mapping = nodes["Principled BSDF"], nodes.new("ShaderNodeMapping")
-    mapping.inputs["Scale"].default_value = 4, 4, 1
-    link(nodes.new("ShaderNodeTexCoord").outputs["UV"], mapping.inputs[0])
-
-    def through(source, kind, socket, output=0):
-        made = nodes.new(f"ShaderNode{kind}")
-        link(source, made.inputs[socket])
-        return made.outputs[output]
-
-    def texture(name):
-        socket = through(mapping.outputs[0], "TexImage", 0)
-        socket.node.image = bpy.data.images.load(str(folder / f"{name}.png"))
-        socket.node.image.colorspace_settings.is_data = name != "Made_Color"
-        return socket
-
-    shaded = through(through(texture("packed"), "SeparateColor", 0, 0), "MixRGB", 1)
-    link(texture("Made_Color"), shaded.node.inputs[2])
-    link(shaded, shader.inputs["Base Color"])
-    link(through(through(texture("packed"), "SeparateColor", 0, 1), "Invert", 1), shader.inputs["Roughness"])
-    bump = through(texture("Made_Displacement"), "Bump", "Height")
-    link(through(texture("Made_NormalGL"), "NormalMap", "Color"), bump.node.inputs["Normal"])
-    link(bump, shader.inputs["Normal"])
-    return material
-
-
-def an_artist_s_material_loses_its_repeats_and_keeps_its_scale(_, pictures):
-    small()
-    assert "No image texture" in error_of(bpy.ops.texgan.remove_repeats)
-    old = artist_s_material(Path(pictures, "artist"))
-    bpy.context.scene.texgan.width = 256
-    assert bpy.ops.texgan.remove_repeats() == {"FINISHED"}
-    new = bpy.context.object.active_material
-    model, colour = model_of(new), pixels(new)[..., 0]
-    assert (new != old, old.use_fake_user, new.texgan.placement) == (True, True, "OWN")
-    assert (model.info.maps, model.info.estimated) == (("color", "height", "normal", "roughness", "ao"), ())
-    assert np.allclose(new.texgan.tile, (4, 2))  # a side of the cube is 2 m, and showed the image once
-    packed = np.array(bpy.data.images["packed.png"].pixels).reshape(128, 128, 4)[::-1]
-    assert np.abs(model.weights["scan.roughness"][0] / 255 - (1 - packed[..., 1])).max() < 0.01
-    assert np.abs(model.weights["scan.ao"][0] / 255 - packed[..., 0]).max() < 0.01
-    assert abs(np.corrcoef(colour[:, :128].ravel(), colour[:, 128:].ravel())[0, 1]) < 0.3
-
-
 def what_cannot_be_scanned_is_refused_and_leaves_nothing(_, pictures):
     models, material = set(addon("models.gallery").entries()), bpy.context.object.active_material
     assert "No file is chosen" in error_of(bpy.ops.texgan.scan)

@@ -39,7 +39,6 @@ def pictures(tmp_path_factory):
     [
         "photos_zips_and_folders_are_read_as_the_command_line_reads_them",
         "dropped_maps_and_a_masked_open_image_come_onto_the_selection",
-        "an_artist_s_material_loses_its_repeats_and_keeps_its_scale",
         "what_cannot_be_scanned_is_refused_and_leaves_nothing",
     ],
 )

@@ -1,4 +1,4 @@
-"""Scan picture, Remove repeats, and dropping a picture on the view."""
+"""Make endless material, and dropping a picture on the view."""
 
 from pathlib import Path
 from typing import Any
@@ -10,21 +10,14 @@ from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..learn.source import name_of, source_of
-from ..material import record
 from ..models import gallery
 from ..tasks import background
-from . import task, textures
+from . import task
 
 _FROM_A_DROP: Any = {"SKIP_SAVE", "HIDDEN"}
 
 
-class _Scanning(Operator):
-    @classmethod
-    def poll(cls, _: Any) -> bool:
-        return "scan" not in background.running
-
-
-class Scan(_Scanning):
+class Scan(Operator):
     bl_idname = "texgan.scan"
     bl_label = "Make endless material"
     bl_description = "Make a seamless material of a photo or a PBR set, and put it on the selection"
@@ -32,6 +25,10 @@ class Scan(_Scanning):
 
     directory: StringProperty(subtype="DIR_PATH", options=_FROM_A_DROP)
     files: CollectionProperty(type=bpy.types.OperatorFileListElement, options=_FROM_A_DROP)
+
+    @classmethod
+    def poll(cls, _: Any) -> bool:
+        return "scan" not in background.running
 
     def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
         chosen = context.scene.texgan
@@ -67,42 +64,7 @@ class Scan(_Scanning):
         return tuple(folder / file.name for file in self.files if file.name) or (folder,)
 
 
-class RemoveRepeats(_Scanning):
-    bl_idname = "texgan.remove_repeats"
-    bl_label = "Remove repeats"
-    bl_description = (
-        "Make a larger material from the active one's image textures, at the same scale, "
-        "and put it on the selection. The old one stays in the file"
-    )
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("The active material must be one of your own, and no scan may be running")
-        material = context.object.active_material if context.object else None
-        return bool(material) and not record.is_ours(material) and super().poll(context)
-
-    def run(self, context: bpy.types.Context) -> None:
-        material = context.object.active_material
-        if not (taps := textures.taps_of(material)):
-            raise api.TexganError(
-                f"No image texture feeds the Base Color of a Principled BSDF in {material.name!r}. "
-                "Connect one outside any node group, or choose its file under From your picture."
-            )
-        metres = textures.metres_of(context, context.object, taps["color"])
-
-        def job_in(folder: Path) -> api.learn.ScanJob:
-            maps = tuple(
-                images.save_pixels(tap.pixels(name), folder / f"material_{api.KINDS[name].suffix}.npy")
-                for name, tap in taps.items()
-            )
-            path = task.model_path(material.name)
-            return api.learn.ScanJob(maps, path, metres=metres, keep_lighting=True, keep_perspective=True)
-
-        task.scan(job_in, "OWN" if metres else "KEEP")
-
-
-CLASSES: tuple[type, ...] = (Scan, RemoveRepeats)
+CLASSES: tuple[type, ...] = (Scan,)
 
 if hasattr(bpy.types, "FileHandler"):  # from Blender 4.1
 

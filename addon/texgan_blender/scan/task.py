@@ -16,7 +16,7 @@ from .decoding import decode
 _NOTES_SHOWN = 3  # the last ones say what was done to the picture; the first lists its files
 
 
-def scan(job_in: Callable[[Path], api.learn.ScanJob], placement: str = "KEEP") -> None:
+def scan(job_in: Callable[[Path], api.learn.ScanJob]) -> None:
     """`job_in` gets a folder for any files that the job needs."""
     with background.starting("scan") as task:
         job = job_in(task.folder)
@@ -34,7 +34,7 @@ def scan(job_in: Callable[[Path], api.learn.ScanJob], placement: str = "KEEP") -
         if task.result is not None:
             gallery.release()
             background.news["scan"] = " ".join(notes[1:][-_NOTES_SHOWN:])
-            _use(job.out.stem, placement, selection == _selection())
+            _use(job.out.stem, selection == _selection())
 
     background.watch("scan", follow, finish)
 
@@ -47,7 +47,7 @@ def _selection() -> tuple[Any, ...]:
     return bpy.context.scene.name, {obj.name for obj in bpy.context.view_layer.objects.selected}
 
 
-def _use(model: str, placement: str, same_selection: bool) -> None:
+def _use(model: str, same_selection: bool) -> None:
     if not same_selection or "bake" in background.running:
         bpy.context.scene.texgan.model = model
         background.news["scan"] = (
@@ -55,7 +55,7 @@ def _use(model: str, placement: str, same_selection: bool) -> None:
         )
         return
     try:
-        hooks.put_on_selection(model, placement)
+        hooks.put_on_selection(model, "KEEP")
     except RuntimeError as error:  # how an operator's refusal reaches Python
         background.failures["scan"] = str(error).removeprefix("Error: ").strip()
         if bpy.app.background:
