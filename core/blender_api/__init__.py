@@ -6,8 +6,6 @@ from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from ..cli.environment import is_orphaned, ready_python
-from ..export.engines.presets import PRESETS
-from ..export.writers.overview import factor_for
 from ..export.writers.png import save_png
 from ..inference.field.blend import MAX_CELLS, Blend
 from ..inference.field.looks import RANDOM
@@ -27,40 +25,29 @@ from ..model import library
 from ..model.file import read_info
 from ..model.model import ModelInfo
 from ..readers.pictures import read_picture, read_sketch
-from ..terrain.options import FOLLOW, MAX_ROUNDS, ROUNDS
-from ..terrain.strokes import MAX_POINTS, Stroke
-from ..terrain.tilegan.sketch import check_guide
 from ..train.job import TrainJob
 from . import learn, terrain
 
 __all__ = [
-    "FOLLOW",
     "KINDS",
     "MAX_CELLS",
-    "MAX_POINTS",
-    "MAX_ROUNDS",
     "MAX_VARIANTS",
     "MIN_SIDE",
-    "PRESETS",
     "RANDOM",
-    "ROUNDS",
     "SLIDERS",
     "Adjustments",
     "BakeJob",
     "Blend",
     "Job",
     "ModelInfo",
-    "Stroke",
     "TerrainJob",
     "TexganError",
     "TrainJob",
     "Window",
     "atlas_shape",
-    "check_guide",
     "check_version",
     "check_writable",
     "depth_of",
-    "factor_for",
     "formulas",
     "from_record",
     "is_orphaned",

@@ -10,10 +10,9 @@ from bpy.props import IntProperty
 from .. import compat
 from ..data import images
 from ..engine import api
-from ..interface import widgets
+from ..interface import icons, widgets
 from ..interface.operating import Operator
-from ..material import settings
-from ..models import gallery
+from ..material import jobs, settings
 from ..tasks import background, preferences
 from ..tasks.client import Task
 
@@ -36,7 +35,7 @@ def _make(job: api.BakeJob, mask: Any, seeds: list[int]) -> None:
     def take(event: dict[str, Any]) -> None:
         if event["event"] == "done":
             (path,) = (path for key, path in event["files"].items() if key.startswith("preview_"))
-            shown[seeds[0]] = gallery.icon_from(f"seed {len(shown)}", Path(path))
+            shown[seeds[0]] = icons.icon_from(f"seed {len(shown)}", Path(path))
 
     def go_on(task: Task) -> None:
         if task.result and seeds[1:]:
@@ -56,8 +55,8 @@ class CompareSeeds(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         chosen = context.scene.texgan
-        mask = settings.mask_of(chosen)
-        job = settings.job_from(chosen, Path(), Path("mask.npy") if mask else None)
+        mask = jobs.mask_of(chosen)
+        job = jobs.job_from(chosen, Path(), Path("mask.npy") if mask else None)
         width, height = (max(api.MIN_SIDE, side // job.detail) for side in job.size)
         corner = (min(width, _MOST_PIXELS), min(height, _MOST_PIXELS))
         job = replace(job, size=(width, height), detail=1, maps=job.maps[:1], variants=1, atlas=False)
@@ -70,7 +69,7 @@ class CompareSeeds(Operator):
 
 def of(chosen: Any) -> dict[int, int]:
     """Those of the model that is chosen."""
-    return shown if model[0] == settings.entry_of(chosen).name and gallery.has_icon("seed 0") else {}
+    return shown if model[0] == settings.entry_of(chosen).name and icons.has_icon("seed 0") else {}
 
 
 class PickSeed(Operator):

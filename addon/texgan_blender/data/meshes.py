@@ -6,6 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
+UV_MAP = "TexGAN"  # the name of the UV map that our materials read
+
 
 def grid(name: str, rows: int, columns: int, place: Callable[[Any, Any], tuple[Any, Any]]) -> Any:
     """A smooth grid of vertices. `place` turns their u and v, in 0..1, into points [n, 3] and UVs [n, 2]."""

@@ -12,7 +12,8 @@ import bpy
 from ..adjust import sliders
 from ..data import images
 from ..engine import api
-from ..material import materials, settings
+from ..material import materials
+from ..material.record import AnyJob
 from ..tasks import preferences
 from ..tasks.client import Task
 from ..terrain import land, layers, shading
@@ -22,7 +23,7 @@ USER_ERROR = 2
 _MOST_ON_SHEET = 100
 
 
-def _bake(job: settings.AnyJob, picture: Any) -> tuple[api.ModelInfo, dict[str, str]]:
+def _bake(job: AnyJob, picture: Any) -> tuple[api.ModelInfo, dict[str, str]]:
     """Blender's Python can read no picture, so `picture` is the job's own as Blender has read it."""
     info = api.read_info(api.library.find_model(job.model))
     if picture:

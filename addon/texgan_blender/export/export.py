@@ -10,17 +10,11 @@ from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..material import materials, nodes
+from ..material.settings import folder_of
+from ..shading import stages
 from ..tasks import background, preferences
 from ..terrain import record
 from . import handover
-
-
-def folder_of(context: bpy.types.Context) -> Path:
-    """A file that was never saved has no place of its own, so the user's folder stands in."""
-    typed = context.scene.texgan.folder or "//"
-    if typed.startswith("//") and not bpy.data.is_saved:
-        return api.library.user_folder() / "exports"
-    return Path(bpy.path.abspath(typed)).expanduser()
 
 
 def _active_job(context: bpy.types.Context) -> api.Job:
@@ -69,8 +63,8 @@ class Export(Operator):
             self.tell("export", [_export_baked(context, material)])
             return
         job = replace(_active_job(context), device=preferences.device())
-        layered = "They are without the second material, which needs Bake to UVs." * bool(
-            material and material.texgan_layer.maps
+        layered = "They are without the layers, which need Bake to UVs." * bool(
+            material and stages.has_layers(material.node_tree)
         )
         with background.starting("export") as task:
             task.start_bake(preferences.torch_python(), job)

@@ -18,7 +18,8 @@ from bpy.app.handlers import persistent
 from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
-from ..material import nodes, record
+from ..material import hooks, nodes, record
+from ..shading import stages
 from . import cache
 
 
@@ -27,11 +28,12 @@ def obstacles(material: bpy.types.Material) -> list[str]:
     made = material.texgan
     found = {
         "the blended projection": made.placement == "BLENDED",
-        "the layer": len(material.texgan_layer.maps) > 0,
+        "the layers": stages.has_layers(material.node_tree),
         "variants": made.variants > 1
         or "scatter" in (node.get("texgan") for node in material.node_tree.nodes),
     }
-    return [words for words, applies in found.items() if applies]
+    others = filter(None, (obstacle(material) for obstacle in hooks.obstacles))
+    return [*(words for words, applies in found.items() if applies), *others]
 
 
 def _worn() -> list[Any]:
@@ -133,11 +135,13 @@ class PrepareExport(Operator):
 
 
 def attach() -> None:
+    hooks.changed.append(expect_export)
     bpy.app.handlers.save_pre.append(pack)
     bpy.types.TOPBAR_MT_file_export.append(_in_export_menu)
 
 
 def detach() -> None:
+    hooks.changed.remove(expect_export)
     if _before_operator in bpy.app.handlers.depsgraph_update_pre:
         bpy.app.handlers.depsgraph_update_pre.remove(_before_operator)
     if bpy.app.timers.is_registered(_prepare_quietly):

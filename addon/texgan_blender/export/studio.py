@@ -64,7 +64,7 @@ def render_terrain(obj: bpy.types.Object, path: Path, size: tuple[int, int] = (9
     """From the south, in the air. Real relief looks faint from so far away, so it is made steeper."""
     scene, shown = bpy.data.scenes.new("Terrain"), obj.copy()
     side, (low, high) = max(np.ptp([obj.data.vertices[i].co for i in (0, -1)], axis=0)), land.span_of(obj)
-    across = side if land.is_dressed(obj) else 1  # layers lie at life size
+    across = side if land.has_layers(obj) else 1  # layers lie at life size
     upward = across / max(side / _EXAGGERATION, (high - low) / _TALLEST)
     shown.scale, shown.location = (across / side, across / side, upward), (0, 0, -low * upward)
     scene.collection.objects.link(shown)

@@ -6,8 +6,7 @@ from typing import Any
 import bpy
 
 from .. import compat
-from ..models import gallery
-from ..tasks import background
+from . import icons, status
 
 
 def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: Any = "NONE") -> None:
@@ -20,21 +19,21 @@ def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str,
 
 
 def task_state(
-    layout: bpy.types.UILayout, context: bpy.types.Context, kind: background.Kind, working: bool = True
+    layout: bpy.types.UILayout, context: bpy.types.Context, kind: status.Kind, working: bool = True
 ) -> bool:
     """Draw a task's progress and stop button, or its last error. True while it runs and is `working`."""
-    task = background.running.get(kind) if working else None
+    task = status.running.get(kind) if working else None
     if task:
         row = layout.row(align=True)
         compat.draw_progress(row, task.done, "Working" if kind == "setup" else task.status())
         row.operator("texgan.stop", text="", icon="CANCEL").kind = kind
         paragraph(layout, context, task.note)
-    elif kind in background.failures:
+    elif kind in status.failures:
         box = layout.box()
         box.alert = True
-        paragraph(box, context, background.failures[kind], "ERROR")
-    elif kind in background.news:
-        paragraph(layout, context, background.news[kind], "INFO")
+        paragraph(box, context, status.failures[kind], "ERROR")
+    elif kind in status.news:
+        paragraph(layout, context, status.news[kind], "INFO")
     return task is not None
 
 
@@ -48,7 +47,7 @@ def model_picker(layout: bpy.types.UILayout, chosen: Any) -> None:
 def seed_row(layout: bpy.types.UILayout, chosen: Any, dice: str) -> Any:
     row = layout.row(align=True)
     row.prop(chosen, "seed")
-    row.operator(dice, text="", icon_value=gallery.dice_icon())
+    row.operator(dice, text="", icon_value=icons.dice_icon())
     return row
 
 

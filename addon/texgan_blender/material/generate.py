@@ -12,14 +12,12 @@ from bpy.props import BoolProperty
 
 from ..data import images, modes
 from ..engine import api
-from ..export import export, handover
 from ..interface.operating import Operator
 from ..models import gallery
-from ..placement import refit
 from ..tasks import background, preferences
 from ..tasks.baking import Baking
 from ..tasks.client import Task
-from . import assign, materials, record, settings, targets
+from . import assign, hooks, jobs, materials, record, refit, settings, targets
 from .preview import Preview
 
 
@@ -46,15 +44,15 @@ class Generate(Baking):
         chosen = context.scene.texgan
         self._info, self._targets = settings.entry_of(chosen).info, targets.Targets(context)
         self._preview: Preview | None = None
-        mask = settings.mask_of(chosen)
+        mask = jobs.mask_of(chosen)
         self._mask = mask.name if mask else ""
-        job = settings.job_from(
+        job = jobs.job_from(
             chosen, task.folder, mask and images.save_for_engine(mask, task.folder / "mask.npy")
         )
         job = materials.shown(job)
         if job.preview:
             name = f"{job.model}_{job.size[0]}x{job.size[1]}_s{job.seed}"
-            job = replace(job, out=export.folder_of(context), name=name)
+            job = replace(job, out=settings.folder_of(context), name=name)
         self._job = job
         task.start_bake(preferences.torch_python(), replace(job, device=preferences.device()), preview)
 
@@ -85,7 +83,6 @@ class Generate(Baking):
             if not spots and active and not self.as_new and active.texgan.placement != "BAKED":
                 # With nothing selected, the shader editor still shows the active object's material.
                 self._fill(context, active, materials.load_maps(files, pack=True), context.object)
-                handover.expect_export()
                 return [f"Nothing is selected, so {active.name!r} was updated wherever it is.", *said]
             if not spots:
                 plane = targets.add_plane(
@@ -107,9 +104,9 @@ class Generate(Baking):
         if plane and context.mode == "OBJECT":
             plane.select_set(True)
             context.view_layer.objects.active = plane
-        if any(map(handover.obstacles, given)):
-            modes.show_shading(context)
-        handover.expect_export()
+        modes.show_shading(context)
+        for listener in hooks.changed:
+            listener()
         self.report({"INFO"}, materials.placements_in_words(given) or "Updated.")  # the panel has its menu
         return said
 
@@ -209,7 +206,7 @@ class Recall(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         material = context.object.active_material
-        settings.show_job(context.scene.texgan, materials.job_of(material))
+        jobs.show_job(context.scene.texgan, materials.job_of(material))
         context.scene.texgan.mask = material.texgan.mask or context.scene.texgan.mask
 
 

@@ -14,7 +14,7 @@ from ..data.tree import drop, tagged, take_back
 from ..engine import api
 from ..models import gallery
 from ..placement import fitting
-from . import nodes, record, settings
+from . import nodes, record
 from .record import is_ours as is_ours
 
 _LARGEST_SHOWN, _PREVIEW_SIDE = 8192, 2048
@@ -27,7 +27,7 @@ def new_material(name: str) -> Any:
     return material
 
 
-def shown(job: settings.AnyJob) -> settings.AnyJob:
+def shown(job: record.AnyJob) -> record.AnyJob:
     """The job, with previews if Blender cannot show its own files: they are too large, split or packed."""
     variants = job.variants if isinstance(job, api.BakeJob) else 1
     side = max(job.window or job.size) * api.atlas_shape(variants)[1]
@@ -37,7 +37,7 @@ def shown(job: settings.AnyJob) -> settings.AnyJob:
     return job
 
 
-def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = settings.MAPS) -> dict[str, Any]:
+def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = record.MAPS) -> dict[str, Any]:
     """A bake's previews if it has them, and else its maps."""
     prefix = "preview_" if any(key.startswith("preview_") for key in files) else ""
     return {
@@ -115,7 +115,7 @@ def place(context: bpy.types.Context, material: bpy.types.Material, placement: s
         info = gallery.entries()[job.model].info
         nodes.read_version_1(material)
         _measure(material, job, info, life_size(context, job, info)[0])
-        made.laid = record.world_to_tile(material).ravel()
+        made.laid = fitting.world_to_tile(material).ravel()
         for node in filter(None, (tagged(tree, "mapping"), tagged(tree, "height.adapter"))):
             take_back(node, "Scale")
         if (shade := tagged(tree, "shade")) and shade.inputs[1].is_linked:  # which costs FBX the colour
@@ -153,5 +153,5 @@ def info_of(material: bpy.types.Material) -> api.ModelInfo | None:
 
 
 def job_of(material: bpy.types.Material) -> api.BakeJob:
-    job = settings.stored_job(api.BakeJob, material.name, material.texgan, record.VERSION)
+    job = record.stored_job(api.BakeJob, material.name, material.texgan, record.VERSION)
     return replace(job, adjust=record.adjustments_of(material))

@@ -11,7 +11,6 @@ from ..data.tree import GIVEN, drop, find_or_add, give, link_if_free, replace_im
 from ..placement import uv_maps
 from ..shading import groups, projection, scatter, stages
 from . import record
-from .settings import MAPS
 
 SHADER_INPUTS = {
     "color": "Base Color",
@@ -57,7 +56,7 @@ def wire(material: bpy.types.Material, images: Mapping[str, Any]) -> None:
         node, new = find_or_add(tree, name, "ShaderNodeTexImage", (-600, y))
         replace_image(tree, node, images[name])
         if new:
-            node.label = MAPS[name][0]
+            node.label = record.MAPS[name][0]
             tree.links.new(place, node.inputs[0])
         if new or (name == "ao" and not node.outputs[0].is_linked):
             link_if_free(tree, node.outputs[0], _destination(tree, name, shader, output, y))
@@ -84,7 +83,9 @@ def update(material: bpy.types.Material) -> None:
         "roughen": "roughness" in images.keys() & adjust.changed_maps and groups.roughen_group,
         "layer": over and (lambda: groups.layer_group(material, images, over)),
     }
+    extra = stages.provided(material, images)
     wanted = {role: make for role, make in makers.items() if callable(make)}
+    wanted |= {role: stage.build for role, stage in extra.items()}
     if tree.get(_STAGES) != repr(list(wanted)):
         stages.take_out(tree)
         ends = stages.put_in(tree, {role: make() for role, make in wanted.items()})
@@ -109,6 +110,8 @@ def update(material: bpy.types.Material) -> None:
             "Patch size": layer.patch_size,
         },
     )
+    for stage in extra.values():
+        stages.set_inputs(tree, stage.inputs)
     if mapping := tagged(tree, "mapping"):
         repeats = (1 / adjust.scale, made.tile[0] / made.tile[1] / adjust.scale) if plain else (1, 1)
         give(mapping, "Scale", (*repeats, 1))

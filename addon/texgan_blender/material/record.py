@@ -1,7 +1,7 @@
 """What a material of ours stores: how it was made, and how it is laid."""
 
-import math
-from typing import Any, TypeGuard
+import json
+from typing import Any, TypeGuard, TypeVar
 
 import bpy
 import numpy as np
@@ -17,8 +17,20 @@ from bpy.props import (
 )
 
 from ..engine import api
+from ..models import gallery
+
+AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
 
 VERSION = 2
+MAPS = {
+    "color": ("Color", "Base colour"),
+    "height": ("Height", "Displacement, at 16 bit"),
+    "normal": ("Normal", "Normal map, in the OpenGL convention"),
+    "roughness": ("Roughness", "Roughness"),
+    "ao": ("Occlusion", "Ambient occlusion"),
+    "metalness": ("Metalness", "Metalness"),
+    "opacity": ("Opacity", "Opacity"),
+}
 # A .blend stores an enum's number, so new ones go last.
 PLACEMENTS = {
     "TILE": ("Plain UVs", "One tile on the object's UV square, whatever its size"),
@@ -64,6 +76,18 @@ def active_material(context: bpy.types.Context) -> Any:
     return material if is_ours(material) else None
 
 
+def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> AnyJob:
+    """A .blend may be a stranger's, so its job can name no file: its model must be in the gallery."""
+    api.check_version(record.version, version, repr(owner))
+    try:
+        job = api.from_record(kind, json.loads(record.job))
+    except (ValueError, RecursionError) as error:
+        raise api.TexganError(f"The record in {owner!r} is damaged. Generate it again.") from error
+    if job.model not in gallery.entries():
+        raise api.TexganError(f"The model {job.model!r} is not in the gallery. Import it first.")
+    return job
+
+
 def adjustments_of(material: bpy.types.Material) -> api.Adjustments:
     """Rounded, since Blender's floats would fill a record with digits like 1.2000000476."""
     values = {}
@@ -72,13 +96,6 @@ def adjustments_of(material: bpy.types.Material) -> api.Adjustments:
         value = (np.degrees(value) if name == "rotation" else value).round(5).clip(*slider.limits)
         values[name] = value.tolist()
     return api.from_record(api.Adjustments, values)
-
-
-def world_to_tile(material: bpy.types.Material) -> Any:
-    """The 2 x 2 matrix from lengths on the surface to tiles."""
-    sliders = material.texgan_adjust
-    cos, sin = math.cos(sliders.rotation), math.sin(sliders.rotation)
-    return np.array([[cos, sin], [-sin, cos]]) / (sliders.scale * np.array(material.texgan.tile)[:, None])
 
 
 def images_in(collection: Any) -> dict[str, Any]:

@@ -1,32 +1,23 @@
-"""What a .blend stores: the panel's settings on the scene, and on each material how it was made."""
+"""The Material panel's settings, which a .blend stores as `scene.texgan`."""
 
-import json
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
-from .. import compat
 from ..engine import api
 from ..models import gallery
-
-AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
+from .file_settings import ExportSettings, SourceSettings
+from .record import MAPS as MAPS
+from .record import AnyJob as AnyJob
+from .record import stored_job as stored_job
 
 MAX_SIDE = 65536
 _FIRST_MODEL, _FIRST_LAYER = "bricks", "mossy_ground_2"
 LOOK_SLOTS = ("look_1", "look_2", "look_3", "look_4")
 LOOKS_IN = {"single": 1, "morph": 2, "corners": 4, "quilt": 4, "mask": 4}
-MAPS = {
-    "color": ("Color", "Base colour"),
-    "height": ("Height", "Displacement, at 16 bit"),
-    "normal": ("Normal", "Normal map, in the OpenGL convention"),
-    "roughness": ("Roughness", "Roughness"),
-    "ao": ("Occlusion", "Ambient occlusion"),
-    "metalness": ("Metalness", "Metalness"),
-    "opacity": ("Opacity", "Opacity"),
-}
 
 
 def _get_model(settings: Any) -> int:
@@ -92,7 +83,7 @@ def _material_side(name: str) -> Any:
     return side_property(name, text, usual_side(first), update=lambda self, _: setattr(self, "sized", True))
 
 
-class SceneSettings(bpy.types.PropertyGroup):
+class SceneSettings(ExportSettings, SourceSettings, bpy.types.PropertyGroup):
     model_name: StringProperty(default=_FIRST_MODEL, options={"HIDDEN"})
     model: EnumProperty(
         name="Model",
@@ -132,36 +123,6 @@ class SceneSettings(bpy.types.PropertyGroup):
         max=api.MAX_VARIANTS,
     )
 
-    folder: StringProperty(
-        name="Folder",
-        description="Where exports go, and maps that are too large to pack into the .blend",
-        default="//texgan/",
-        subtype="DIR_PATH",
-        options=compat.relative_paths(),
-    )
-    preset: EnumProperty(
-        name="For",
-        description="The engine whose names, channels and sizes the files get",
-        items=[
-            ("none", "Any program", "One file for each map"),
-            ("gltf", "glTF", "A scene with the material on a square, or with the terrain"),
-            ("unreal", "Unreal", "DirectX normals, an ORM map, and landscape sizes"),
-            ("unity-urp", "Unity URP", "A metallic and smoothness map, and RAW terrains"),
-            ("unity-hdrp", "Unity HDRP", "A mask map, and RAW terrains"),
-            ("godot", "Godot", "A .tres material, and maps for Terrain3D"),
-        ],
-    )
-    format: EnumProperty(
-        name="Format",
-        description="The files' format",
-        items=[
-            ("png", "PNG", "Heights at 16 bit"),
-            ("exr", "OpenEXR", "Heights as floats"),
-            ("tiff", "TIFF", "Tiled BigTIFF, for the largest maps"),
-            ("r16", "R16", "Heights as raw 16-bit numbers, and the rest as PNG"),
-        ],
-    )
-
     arrangement: EnumProperty(
         name="Layout",
         description="How the model's looks share the texture",
@@ -195,129 +156,21 @@ class SceneSettings(bpy.types.PropertyGroup):
     )
     offered_layer: gallery.picker(of="layer_model")
 
-    source: EnumProperty(
-        name="Source",
-        description="Where the picture comes from",
-        items=[
-            ("FILE", "File or folder", "A photo, a folder of photos, or a PBR set's folder or zip"),
-            ("IMAGE", "Open image", "An image in this file"),
-        ],
-    )
-    source_path: StringProperty(
-        name="Path",
-        description="A photo, a folder of photos, or a PBR set",
-        subtype="FILE_PATH",
-        options=compat.relative_paths(),
-    )
-    source_image: PointerProperty(
-        name="Image", description="The image to scan, or to learn from", type=bpy.types.Image
-    )
-    minutes: FloatProperty(
-        name="Minutes",
-        description="How long to learn. You can stop early",
-        default=5,
-        min=0.1,
-        max=1440,
-        precision=1,
-        step=100,
-    )
-    exemplar_size: IntProperty(
-        name="Detail",
-        description="The longer side that the photo is shrunk to. More needs more minutes",
-        default=512,
-        min=64,
-        max=8192,
-        subtype="PIXEL",
-    )
-    even_light: BoolProperty(
-        name="Even out lighting",
-        description="Remove gradients and vignetting from a photo first",
-        default=True,
-    )
-
 
 def entry_of(settings: Any) -> gallery.Entry:
     return gallery.entry_for(settings.model_name, terrain=False)
 
 
+def folder_of(context: bpy.types.Context) -> Path:
+    """A file that was never saved has no place of its own, so the user's folder stands in."""
+    typed = context.scene.texgan.folder or "//"
+    if typed.startswith("//") and not bpy.data.is_saved:
+        return api.library.user_folder() / "exports"
+    return Path(bpy.path.abspath(typed)).expanduser()
+
+
 def wrap_of(settings: Any) -> str:
     return "x" * settings.wrap_x + "y" * settings.wrap_y or "none"
-
-
-def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> AnyJob:
-    """A .blend may be a stranger's, so its job can name no file: its model must be in the gallery."""
-    api.check_version(record.version, version, repr(owner))
-    try:
-        job = api.from_record(kind, json.loads(record.job))
-    except (ValueError, RecursionError) as error:
-        raise api.TexganError(f"The record in {owner!r} is damaged. Generate it again.") from error
-    if job.model not in gallery.entries():
-        raise api.TexganError(f"The model {job.model!r} is not in the gallery. Import it first.")
-    return job
-
-
-def mask_of(settings: Any) -> Any:
-    """The image that places the looks, if they need one."""
-    if not (entry_of(settings).info.looks and settings.arrangement == "mask"):
-        return None
-    if not settings.mask:
-        raise api.TexganError("No mask is chosen. Pick an image under Looks, or make a new one there.")
-    return settings.mask
-
-
-def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
-    entry = entry_of(settings)
-    maps = [name for name in entry.info.maps if name in settings.maps]
-    if not maps:
-        raise api.TexganError("No map is chosen. Switch one on under Maps.")
-    record = {
-        "model": entry.name,
-        "out": str(out),
-        "size": [settings.width, settings.height],
-        "seed": settings.seed,
-        "maps": maps,
-        "detail": detail_of(settings),
-        "wrap": wrap_of(settings),
-        "variants": settings.variants,
-        "atlas": settings.variants > 1,
-    }
-    if entry.info.looks:
-        looks = [
-            getattr(settings, slot) or gallery.AUTOMATIC
-            for slot in LOOK_SLOTS[: LOOKS_IN[settings.arrangement]]
-        ]
-        record["blend"] = {
-            "looks": _in_place(looks, [look.name for look in entry.info.looks]),
-            "layout": settings.arrangement,
-            "cells": settings.cells,
-            "mask": mask and str(mask),
-            "pattern": settings.pattern if settings.pattern not in ("", gallery.AUTOMATIC) else None,
-        }
-    return api.from_record(api.BakeJob, record)
-
-
-def _in_place(looks: list[str], known: list[str]) -> list[str]:
-    """The engine fills the end of the list; a gap before a chosen look must not move that look up."""
-    while looks and looks[-1] == gallery.AUTOMATIC:
-        looks = looks[:-1]
-    spare = [name for name in known if name not in looks] or known
-    return [
-        spare[slot % len(spare)] if look == gallery.AUTOMATIC else look for slot, look in enumerate(looks)
-    ]
-
-
-def show_job(settings: Any, job: api.BakeJob) -> None:
-    """The reverse of `job_from`."""
-    settings.model, settings.variants, settings.detail = job.model, job.variants, job.detail
-    (settings.width, settings.height), settings.seed = job.size, min(job.seed, 2**31 - 1)
-    settings.wrap_x, settings.wrap_y = "x" in job.wrap, "y" in job.wrap
-    left_out = set(gallery.entries()[job.model].info.maps) - set(job.maps) if job.maps else set()
-    settings.maps = set(MAPS) - left_out
-    settings.arrangement, settings.cells = job.blend.layout, job.blend.cells
-    offered = {item[0] for item in gallery.look_items(job.model)}
-    for slot, look in (*zip(LOOK_SLOTS, job.blend.looks, strict=False), ("pattern", job.blend.pattern)):
-        if look in offered:
-            setattr(settings, slot, look)
 
 
 @persistent  # type: ignore[untyped-decorator]

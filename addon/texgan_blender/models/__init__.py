@@ -1,1 +1,1 @@
-"""Choosing and keeping models."""
+"""The gallery: the models that the panels offer."""

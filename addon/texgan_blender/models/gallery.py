@@ -7,12 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import bpy.utils.previews
+import bpy
 import numpy as np
 
 from .. import compat
-from ..data import images
 from ..engine import api
+from ..interface import icons
+from ..interface.icons import icon_of as icon_of
+from ..interface.icons import reload_icon as reload_icon
 
 Item = tuple[str, str, str, int, int]  # of a dynamic enum: identifier, label, tooltip, icon, number
 
@@ -146,7 +148,7 @@ def cluster_items(model: str) -> list[Item]:
     for number, picture in enumerate(
         api.library.load_model(entries()[model].path).weights["bank.thumbnails"]
     ):
-        icon = _icons().new(f"{model}/{number}")
+        icon = icons.collection().new(f"{model}/{number}")
         icon.image_size = picture.shape[:2]
         icon.image_pixels_float = (
             (np.dstack([picture[::-1], np.full(picture.shape[:2], 255)]) / 255).ravel().tolist()
@@ -174,44 +176,11 @@ def look_items(model: str) -> list[Item]:
     ]
 
 
-@cache
-def _icons() -> Any:
-    return bpy.utils.previews.new()
-
-
-def icon_of(picture: Path) -> int:
-    if str(picture) not in _icons():
-        if not picture.is_file():
-            return 0
-        _icons().load(str(picture), str(picture), "IMAGE", force_reload=True)
-    return int(_icons()[str(picture)].icon_id)
-
-
-def icon_from(key: str, picture: Path) -> int:
-    """Read at once, so that the file may go."""
-    image = images.open_picture(picture)
-    pixels = images.pixels_of(image)
-    bpy.data.images.remove(image)
-    icon = _icons().get(key) or _icons().new(key)
-    icon.image_size = pixels.shape[1::-1]
-    icon.image_pixels_float.foreach_set(pixels[::-1].ravel())
-    return int(icon.icon_id)
-
-
-def has_icon(key: str) -> bool:
-    return key in _icons()
-
-
-def reload_icon(picture: Path) -> None:
-    if str(picture) in _icons():
-        _icons()[str(picture)].reload()
-
-
 def release() -> None:
     """Forget everything; it is read again when it is next needed."""
-    bpy.utils.previews.remove(_icons())
+    icons.release()
     items = (model_items, offered_items, sharpness_items, cluster_items, look_items)
-    for cached in (entries, _editions, _icons, *items):
+    for cached in (entries, _editions, *items):
         cached.cache_clear()
 
 
@@ -224,15 +193,3 @@ def attach() -> None:
 
 def detach() -> None:
     release()
-
-
-def dice_icon() -> int:
-    """Blender has none, so a five is drawn here."""
-    if "dice" not in _icons():
-        y, x = np.mgrid[-15.5:16, -15.5:16]
-        face = 6 - np.hypot(np.maximum(abs(x) - 8, 0), np.maximum(abs(y) - 8, 0))
-        pips = np.minimum(np.hypot(x, y), np.hypot(abs(x) - 7, abs(y) - 7)) - 2.6
-        icon = _icons().new("dice")
-        icon.icon_size = (32, 32)
-        icon.icon_pixels_float = np.repeat(0.9 * np.minimum(face, pips).clip(0, 1).ravel(), 4).tolist()
-    return int(_icons()["dice"].icon_id)

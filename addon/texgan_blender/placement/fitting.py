@@ -4,6 +4,7 @@ Size and rotation are in the UVs, where one unit is one tile, and not in a Mappi
 ignores that node, OBJ and many engines drop it, and it would leave the normal map's tangents unturned.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,6 @@ import numpy as np
 from mathutils import Matrix
 
 from ..data.meshes import corners_of, faces_with, read
-from ..material import record
 from ..shading import projection
 from . import courses, shapes, uv_maps
 
@@ -59,9 +59,7 @@ def is_skewed(obj: bpy.types.Object) -> bool:
 def materials_of(obj: bpy.types.Object) -> list[Any]:
     """Those of ours that are laid through our UV map, each once."""
     found = dict.fromkeys(slot.material for slot in obj.material_slots)
-    return [
-        material for material in found if record.is_ours(material) and material.texgan.placement != "TILE"
-    ]
+    return [m for m in found if m and m.texgan.version and m.texgan.placement != "TILE"]
 
 
 def needs_refit(obj: bpy.types.Object) -> bool:
@@ -124,9 +122,16 @@ def wearers(material: bpy.types.Material) -> Iterator[Any]:
     return (obj for obj in bpy.data.objects if any(slot.material == material for slot in obj.material_slots))
 
 
+def world_to_tile(material: bpy.types.Material) -> Any:
+    """The 2 x 2 matrix from lengths on the surface to tiles."""
+    sliders = material.texgan_adjust
+    cos, sin = math.cos(sliders.rotation), math.sin(sliders.rotation)
+    return np.array([[cos, sin], [-sin, cos]]) / (sliders.scale * np.array(material.texgan.tile)[:, None])
+
+
 def follow(material: bpy.types.Material) -> None:
     """After a change of the tile's size or rotation: turn and scale the UVs that are laid for it."""
-    made, wanted = material.texgan, record.world_to_tile(material)
+    made, wanted = material.texgan, world_to_tile(material)
     change = wanted @ np.linalg.inv(np.reshape(made.laid, (2, 2)))
     made.laid = wanted.ravel()
     if made.placement in ("TILE", "BAKED") or np.allclose(change, np.eye(2), atol=1e-6):

@@ -3,17 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
 
 import bpy
 
+from ..interface.status import Kind as Kind
+from ..interface.status import failures as failures
+from ..interface.status import news as news
+from ..interface.status import running as running
 from .client import Event, Task
 
-Kind = Literal["bake", "terrain", "export", "train", "scan", "seeds", "doctor", "setup"]
-
-running: dict[Kind, Task] = {}
-failures: dict[Kind, str] = {}  # the last task's error, kept on show until the next one starts
-news: dict[Kind, str] = {}  # and what it has to say if it went well
 previews: dict[Kind, Path] = {}
 
 

@@ -9,9 +9,9 @@ from bpy.props import StringProperty
 from ..engine import api
 from ..interface.operating import Operator
 from ..material import settings
+from ..models import gallery
 from ..tasks import background
 from ..terrain import record
-from . import gallery
 
 
 def _choose(context: bpy.types.Context, model: Path) -> None:

@@ -3,7 +3,8 @@
 import bpy
 
 from ..interface.sidebar import Section, panels
-from . import gallery, manage
+from ..models import gallery
+from . import manage
 
 
 def _gallery(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:

@@ -8,10 +8,10 @@ from ..adjust import panels as adjust
 from ..adjust import seeds
 from ..interface import widgets
 from ..interface.sidebar import Section, panels
+from ..material import record, refit, settings
 from ..models import gallery
-from ..placement import fitting, refit
+from ..placement import fitting
 from ..tasks import background
-from . import record, settings
 
 _SIDES = (1024, 2048, 4096)
 _LOOK_LABELS = {
@@ -102,7 +102,7 @@ def _maps(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     info = settings.entry_of(context.scene.texgan).info
     column = layout.column(align=True)
     for name in info.maps:
-        label = settings.MAPS[name][0] + (" (estimated)" if name in info.estimated else "")
+        label = record.MAPS[name][0] + (" (estimated)" if name in info.estimated else "")
         column.prop_enum(context.scene.texgan, "maps", name, text=label)
     widgets.wrap_row(layout, context.scene.texgan)
     layout.prop(context.scene.texgan, "variants")

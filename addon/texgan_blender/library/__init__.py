@@ -1,0 +1,1 @@
+"""Importing, renaming and deleting the user's own models."""

@@ -1,0 +1,1 @@
+"""The Material panel, which gathers controls from several folders."""
