@@ -1,8 +1,11 @@
+import uuid
+
 import numpy as np
 import pytest
 from hypothesis import Phase, settings
 
 from core import TexganError
+from core.inference.backends.cards import history
 
 from .making import save, wall
 
@@ -15,6 +18,13 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _fresh_card_history(monkeypatch, tmp_path_factory):
+    """No test reads or changes what is remembered of the developer's own graphics cards."""
+    folder = tmp_path_factory.getbasetemp() / "cards" / uuid.uuid4().hex
+    monkeypatch.setattr(history, "_folder", lambda: folder)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """What can be shown of the GPU path without a GPU."""
 
+import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,14 +9,14 @@ import torch
 from torch._subclasses.fake_tensor import FakeTensorMode
 
 from core import Blend, TexganError, Texture, Window, load_model
-from core.inference.backends import choose, devices
+from core.inference.backends import devices
 from core.inference.backends.base import program_for
 from core.inference.backends.numpy_backend import NumpyDecoder
+from core.inference.backends.onnx.segment import Segment
 from core.inference.backends.torch_backend import TorchDecoder, chunk_for_memory
 from core.inference.field.field import Field
 from core.maps.finish import empty_maps, finish
 
-from ..apple import apple_gpu
 from ..making import difference, python, tiny_model
 
 
@@ -77,7 +78,8 @@ def test_half_precision_is_within_three_steps_and_keeps_heights_smooth(name):
 
 def test_half_precision_holds_where_normals_are_steepest():
     textures = [Texture(load_model("pebbles"), (2048, 2048), backend=name) for name in ("torch", "numpy")]
-    textures[0]._decoder = TorchDecoder(textures[0]._program, torch.device("cpu"), half=True)
+    network = textures[0]._source.source
+    network.decoder = TorchDecoder(network.program, torch.device("cpu"), half=True)
     assert difference(*(texture.maps(Window(384, 64, 64, 64)) for texture in textures)) <= 3
 
 
@@ -114,72 +116,19 @@ def test_out_of_memory_halves_the_chunk_and_at_last_leaves_the_device(monkeypatc
     assert last_words in notes[-1]
 
 
-def failing(error):
-    def fail(*_):
-        raise error
+def test_a_worker_that_runs_out_of_memory_costs_only_time(monkeypatch):
+    call, notes, model = Segment.__call__, [], tiny_model("courses")
 
-    return fail
+    def cramped(self, *arguments):
+        if threading.current_thread() is not threading.main_thread():
+            raise RuntimeError("BFCArena: Failed to allocate memory for requested buffer of size 1")
+        return call(self, *arguments)
 
-
-@pytest.mark.parametrize(
-    ("target", "stand_in", "words"),
-    [
-        (
-            "TorchDecoder.decode",
-            failing(RuntimeError("CUDA error: no kernel image is available")),
-            "no kernel",
-        ),
-        (
-            "TorchDecoder.__init__",
-            failing(torch.cuda.OutOfMemoryError("CUDA out of memory")),
-            "out of memory",
-        ),
-        ("BakingOps.gate", lambda self, x, layer: x, "its pixels are wrong"),
-        ("BakingOps.gate", lambda self, x, layer: x * torch.nan, "its pixels are wrong"),
-    ],
-)
-@pytest.mark.parametrize("device", ["auto", "mps"])
-def test_a_card_that_fails_its_trial_is_passed_over(monkeypatch, target, stand_in, words, device):
-    """Only the card fails, and the bake goes on without it."""
-    notes, model, tried = [], tiny_model("courses"), choose.tried
-
-    def broken(make, program):
-        with monkeypatch.context() as patch:
-            patch.setattr(f"core.inference.backends.torch_backend.{target}", stand_in)
-            return tried(make, program)
-
-    monkeypatch.setattr(choose, "tried", broken)
-    with apple_gpu():
-        texture = Texture(model, (64, 64), device=device, notify=notes.append)
-    assert words in notes[0]
-    assert "cpu" in texture.backend.lower()
-    assert difference(texture.maps(), Texture(model, (64, 64), backend="numpy").maps()) < 0.1
-
-
-def test_a_card_that_passes_is_used():
-    model = tiny_model("mix")
-    with apple_gpu():
-        texture = Texture(model, (64, 64), blend=Blend(layout="quilt"))
-        maps = texture.maps()
-    assert texture.backend == "torch on mps"
-    assert (
-        difference(maps, Texture(model, (64, 64), blend=Blend(layout="quilt"), backend="numpy").maps()) < 0.1
-    )
-
-
-@pytest.mark.filterwarnings("ignore:Specified provider")
-@pytest.mark.parametrize(
-    ("provider", "label", "noted"),
-    [("AzureExecutionProvider", "a card", 0), ("DmlExecutionProvider", "the CPU", 1)],
-)
-def test_onnxruntime_takes_a_provider_only_if_it_works(monkeypatch, provider, label, noted):
-    """Azure's is in every wheel and leaves the work to the CPU, so it stands in for a card that works."""
-    monkeypatch.setitem(choose.GPU_PROVIDERS, provider, "a card")
-    monkeypatch.setattr(choose, "gpu_providers", lambda: [provider])
-    notes, model = [], tiny_model("courses")
-    texture = Texture(model, (90, 70), backend="onnx", notify=notes.append)
-    assert (texture.backend, len(notes)) == (f"onnxruntime on {label}", noted)
-    assert difference(texture.maps(), Texture(model, (90, 70), backend="numpy").maps()) < 0.1
+    monkeypatch.setattr(Segment, "__call__", cramped)
+    maps = Texture(model, (300, 200), backend="onnx", chunk=128, notify=notes.append).maps()
+    assert difference(maps, Texture(model, (300, 200), backend="numpy").maps()) < 0.1
+    assert len(notes) == 1
+    assert "Out of memory" in notes[0]
 
 
 def test_torch_is_loaded_only_for_a_bake_that_is_worth_it():

@@ -5,8 +5,10 @@ from .shared import Commands
 
 
 def add_to(commands: Commands) -> None:
-    doctor = commands.add_parser("doctor", help="name the devices, and check the chosen one against NumPy")
-    doctor.add_argument("--device", default="auto", help="cpu, mps, cuda or cuda:N (default: the best)")
+    doctor = commands.add_parser("doctor", help="time each device, and check the chosen one against NumPy")
+    doctor.add_argument(
+        "--device", default="auto", help="cpu, webgpu, mps, cuda or cuda:N (default: the best)"
+    )
     doctor.set_defaults(run=_doctor)
 
 

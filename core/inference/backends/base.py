@@ -12,6 +12,7 @@ from ...model.model import Model
 from ...model.network import Network
 from ..field.latent import Latents
 
+_LONGEST_REASON = 160
 _OUT_OF_MEMORY = (
     "out of memory",  # the CUDA runtime, and MPS
     "allocate memory",  # the allocators of torch on a CPU and of onnxruntime
@@ -27,6 +28,8 @@ _OUT_OF_MEMORY = (
 class Decoder(Protocol):
     label: str  # for people: "torch on cuda:0"
     chunk: int  # the side, in pixels, of the windows that suit it
+    on_card: bool
+    half: bool  # whether some layers run in half precision
 
     def start(self, field: Latents, window: Window) -> Callable[[], Array]:
         """Begin decoding. The result waits for float32 [channels, height, width].
@@ -42,6 +45,7 @@ class Program:
     network: Network
     weights: dict[str, Array]
     channels: int  # that it puts out
+    makes_maps: bool = False  # whether its output is clipped to 0..1 in the end
 
     @staticmethod
     def whole(network: Network, weights: dict[str, Array]) -> "Program":
@@ -52,6 +56,12 @@ def is_out_of_memory(error: BaseException) -> bool:
     """Only torch's own allocator has an error type for it, so the words have to tell."""
     words = f"{type(error).__name__}: {error}".lower()
     return any(phrase in words for phrase in ("memoryerror", *_OUT_OF_MEMORY))
+
+
+def reason_of(error: BaseException) -> str:
+    """A library's error as a short phrase for a note. onnxruntime's begin with a long trail of C++ names."""
+    line = (str(error).strip() or "out of memory").splitlines()[0].rstrip(".")
+    return line if len(line) <= _LONGEST_REASON else line.rpartition(". ")[2][-_LONGEST_REASON:]
 
 
 def thread_count() -> int:
@@ -73,4 +83,4 @@ def program_for(model: Model, maps: Sequence[str], detail: int = 1) -> Program:
         rows = [row for name in maps for row in range(slices[name].start * each, slices[name].stop * each)]
         for part in ("weight", "bias"):
             weights[f"{layer.name}.{part}"] = weights[f"{layer.name}.{part}"][rows]
-    return Program(network, weights, channel_count(maps))
+    return Program(network, weights, channel_count(maps), makes_maps=True)

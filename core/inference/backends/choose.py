@@ -1,110 +1,96 @@
 """Picking a back end."""
 
-import importlib
-import importlib.util
-import platform
 import sys
-from collections.abc import Callable, Iterator
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import TYPE_CHECKING, Literal
 
 from ...base.errors import TexganError, require
 from ...base.progress import Notify
 from .base import Decoder, Program
+from .cards import find
+from .cards.admit import GuardedDecoder, admit
+from .cards.card import Card
+from .cards.trial import small_program
 from .numpy_backend import NumpyDecoder
-from .onnx.backend import GPU_PROVIDERS, OnnxDecoder, gpu_providers
-from .trial import small_program, tried
+from .onnx.cpu_backend import OnnxDecoder
 
 if TYPE_CHECKING:
     import torch
 
 Backend = Literal["auto", "numpy", "torch", "onnx"]
 
-_LONG_BAKE = 8_000_000  # pixels. Fewer are done before torch has loaded, or a graphics card has woken
-
-Candidate = tuple[str, Callable[[], Decoder]]
-"""A graphics card's name, and how to use it."""
+LONG_BAKE = 8_000_000  # pixels. Fewer are done before torch has loaded, or a graphics card has woken
 
 
 def choose_decoder(
     program: Program, backend: Backend, device: str, notify: Notify, pixels: int = 0
 ) -> Decoder:
-    """The quickest for that many `pixels` that the options allow. A card must first pass a trial."""
-    device, long = device.lower(), pixels >= _LONG_BAKE
+    """The quickest for that many `pixels` that the options allow.
+
+    A card must agree with NumPy in a trial. Unless `device` names it, it must also be faster than the CPU.
+    """
+    device = device.lower()
+    backend = _backend_for(backend, device)
+    long = pixels >= LONG_BAKE
+    cpu = cache(partial(_cpu_decoder, program, backend, long, notify))
+    for card in cards_for(backend, device, long, notify):
+        if decoder := admit(card, program, notify, rival=cpu if device == "auto" else None):
+            return GuardedDecoder(card, decoder, cpu, notify)
+    return cpu()
+
+
+def working_device(name: str, notify: Notify) -> "torch.device":
+    """For training: torch's device of that name if it passes the trial, and else the CPU."""
+    from . import devices
+
+    if name.lower() == "webgpu":
+        raise TexganError(
+            "Training runs on torch, which has no WebGPU. Give the device auto, cpu, mps or cuda."
+        )
+    for card in find.torch_cards(name.lower()):
+        if admit(card, small_program(), notify, rival=None):
+            return devices.pick(card.name)
+    return devices.pick("cpu")
+
+
+def cards_for(backend: Backend, device: str, long: bool, notify: Notify) -> Iterator[Card]:
+    """The cards that are worth a trial, the best first."""
+    if device == "webgpu":
+        yield find.webgpu_card()
+    elif device != "cpu":
+        automatic = backend == "auto"
+        if backend == "torch" or (automatic and _torch_pays(long) and find.torch_has_gpu_code(notify)):
+            yield from find.torch_cards(device)
+        if long and (backend == "onnx" or (automatic and find.loads("onnxruntime", notify))):
+            yield from find.onnx_cards()
+
+
+def _backend_for(backend: Backend, device: str) -> Backend:
+    """A device that is named decides the back end."""
     if device not in ("auto", "cpu"):
-        if backend in ("numpy", "onnx"):
+        needed: Backend = "onnx" if device == "webgpu" else "torch"
+        if backend not in ("auto", needed):
             raise TexganError(
                 f"The back end {backend!r} cannot be given the device {device!r}. "
-                "Use the torch back end, or the device 'auto' or 'cpu'."
+                f"Use the {needed} back end, or the device 'auto' or 'cpu'."
             )
-        backend = "torch"
+        backend = needed
     if backend in ("torch", "onnx"):
         require("onnxruntime" if backend == "onnx" else "torch", f"The back end {backend!r}")
-    torch_pays = long or bool(sys.modules.get("torch"))
-    cards: list[Candidate] = []
-    if device != "cpu":
-        if backend == "torch" or (backend == "auto" and torch_pays and _torch_has_gpu_code(notify)):
-            cards += _torch_cards(program, device)
-        if backend == "onnx" or (backend == "auto" and long and _loads("onnxruntime", notify)):
-            cards += [(GPU_PROVIDERS[name], partial(OnnxDecoder, program, name)) for name in gpu_providers()]
-    for name, make in cards:
-        if not isinstance(outcome := tried(make, program), str):
-            return outcome
-        notify(_passed_over(name, outcome))
-    if backend == "onnx" or (backend == "auto" and _loads("onnxruntime", notify)):
-        return OnnxDecoder(program)
-    if backend == "torch" or (backend == "auto" and torch_pays and _loads("torch", notify)):
+    return backend
+
+
+def _torch_pays(long: bool) -> bool:
+    return long or bool(sys.modules.get("torch"))
+
+
+def _cpu_decoder(program: Program, backend: Backend, long: bool, notify: Notify) -> Decoder:
+    if backend == "onnx" or (backend == "auto" and find.loads("onnxruntime", notify)):
+        return OnnxDecoder(program, notify)
+    if backend == "torch" or (backend == "auto" and _torch_pays(long) and find.loads("torch", notify)):
         from . import devices
         from .torch_backend import TorchDecoder
 
         return TorchDecoder(program, devices.pick("cpu"))
     return NumpyDecoder(program)
-
-
-def working_device(name: str, notify: Notify) -> "torch.device":
-    """torch's device of that name if it passes the trial, and else the CPU."""
-    from . import devices
-
-    program = small_program()
-    for card, make in _torch_cards(program, name.lower()):
-        if not isinstance(outcome := tried(make, program), str):
-            return devices.pick(card)
-        notify(_passed_over(card, outcome))
-    return devices.pick("cpu")
-
-
-def _passed_over(card: str, reason: str) -> str:
-    return f"{card} is not used, as it fails a trial ({reason}). Update its driver, or set up torch again."
-
-
-def _torch_cards(program: Program, name: str) -> Iterator[Candidate]:
-    from . import devices
-    from .torch_backend import TorchDecoder
-
-    for device in devices.available() if name == "auto" else [devices.pick(name)]:
-        if device.type != "cpu":
-            yield str(device), partial(TorchDecoder, program, device)
-
-
-def _torch_has_gpu_code(notify: Notify) -> bool:
-    """A build for the CPU alone is told by its files, without the seconds that importing it takes."""
-    if "torch" not in sys.modules:
-        spec = importlib.util.find_spec("torch")
-        if not spec or not spec.origin:
-            return False
-        libraries = Path(spec.origin).parent / "lib"
-        apple = (platform.system(), platform.machine()) == ("Darwin", "arm64")
-        if not apple and not any(libraries.glob("*torch_cuda*")) and not any(libraries.glob("*torch_hip*")):
-            return False
-    return _loads("torch", notify)
-
-
-def _loads(library: str, notify: Notify) -> bool:
-    try:
-        importlib.import_module(library)
-    except (ImportError, OSError) as error:
-        if getattr(error, "name", None) != library:
-            notify(f"{library} is installed but does not load ({error}), so it is not used.")
-        return False
-    return True

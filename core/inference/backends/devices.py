@@ -25,7 +25,7 @@ def pick(name: str) -> torch.device:
         if name.lower() in ("auto", device.type, str(device)):
             return device
     raise TexganError(
-        f"torch finds no device {name!r} here. Choose from: auto, {', '.join(map(str, devices))}."
+        f"torch finds no device {name!r} here. Choose from: auto, webgpu, {', '.join(map(str, devices))}."
     )
 
 

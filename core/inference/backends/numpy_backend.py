@@ -19,7 +19,8 @@ _FEW_CHANNELS = 12  # a picture's. They are worked on plane by plane, or NumPy's
 
 
 class NumpyOps:
-    def __init__(self, weights: Mapping[str, Array]) -> None:
+    def __init__(self, weights: Mapping[str, Array], convolve: products.Convolve | None = None) -> None:
+        self._convolve = convolve or products.quickest()
         self._weights = {
             name: np.ascontiguousarray(array.transpose(2, 3, 1, 0)).reshape(-1, len(array))
             if array.ndim == 4
@@ -31,7 +32,7 @@ class NumpyOps:
         weight, bias = (self._weights[f"{layer.name}.{part}"] for part in ("weight", "bias"))
         if x.strides[2] != x.itemsize:  # planes, which would be gathered anew for each of the kernel's taps
             x = np.ascontiguousarray(x)
-        return products.quickest()(x, weight, bias, layer.kernel)
+        return self._convolve(x, weight, bias, layer.kernel)
 
     def inject(self, x: Array | None, latent: Array, layer: NetworkLayer) -> Array:
         y = self._linear(latent, layer)
@@ -96,15 +97,17 @@ def assemble(latent: Latent) -> Array:
 
 
 class NumpyDecoder:
+    """`convolve` pins the arithmetic, for results whose rounding must not depend on a timing."""
+
     label = "NumPy on the CPU"
     chunk = 1024
+    on_card = False
+    half = False
 
-    def __init__(self, program: Program) -> None:
-        self._network, self._channels, self._ops = (
-            program.network,
-            program.channels,
-            NumpyOps(program.weights),
-        )
+    def __init__(self, program: Program, convolve: products.Convolve | None = None) -> None:
+        self._network = program.network
+        self._channels = program.channels
+        self._ops = NumpyOps(program.weights, convolve)
 
     def start(self, field: Latents, window: Window) -> Callable[[], Array]:
         def latent(index: int, cells: Window) -> Array:

@@ -41,7 +41,8 @@ class TorchDecoder:
     def __init__(self, program: Program, device: torch.device, half: bool | None = None) -> None:
         self.device, self._network, self._channels = device, program.network, program.channels
         self._cuda = device.type == "cuda"
-        half = self._cuda if half is None else half
+        self.on_card = device.type != "cpu"
+        self.half = half = self._cuda if half is None else half
         self.label = f"torch on {devices.describe(device)}" + (", half precision" if half else "")
         self.chunk = (
             chunk_for_memory(self._network, torch.cuda.mem_get_info(device)[0]) if self._cuda else 1024

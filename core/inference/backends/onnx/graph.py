@@ -33,9 +33,11 @@ class Graph:
         self._fields.append(_field(11, _value_info(name, dtype, shape)))
         return name
 
-    def output(self, name: str, value: str, shape: Sequence[int | str]) -> None:
+    def output(
+        self, name: str, value: str, shape: Sequence[int | str], dtype: DTypeLike = np.float32
+    ) -> None:
         self._fields.append(_field(1, _field(1, value) + _field(2, name) + _field(4, "Identity")))
-        self._fields.append(_field(12, _value_info(name, np.float32, shape)))
+        self._fields.append(_field(12, _value_info(name, dtype, shape)))
 
     def node(self, op: str, *inputs: Operand, **attributes: Attribute) -> str:
         """Returns the name of its output."""

@@ -1,12 +1,10 @@
-"""Some of a network's layers, compiled for onnxruntime."""
+"""Some of a network's layers, compiled for onnxruntime on the CPU."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ....base.arrays import Array
-from ....base.errors import require
 from ....base.plane import Window
 from ...field.latent import Latents
 from ..base import Program
@@ -14,9 +12,7 @@ from ..numpy_backend import assemble
 from ..run import Features, Picture, run
 from .graph import Graph
 from .ops import GraphOps, Value
-
-CPU = "CPUExecutionProvider"
-_ERRORS_ONLY = 3
+from .sessions import CPU, open_session
 
 
 class Segment:
@@ -32,7 +28,6 @@ class Segment:
         layers: range,
         sample: Window,
         carried: Sequence[int],
-        provider: str,
         threads: int,
         size: tuple[int, int] | None = None,
     ) -> None:
@@ -66,7 +61,7 @@ class Segment:
         for place, value in enumerate(made):
             name = value.name if self._planar else graph.node("Transpose", value.name, perm=(0, 2, 3, 1))
             graph.output(f"made{place}", name, [f"made{place}_{axis}" for axis in range(4)])
-        self._session = _session(graph.serialised(), provider, threads)
+        self._session = open_session(graph.serialised(), CPU, threads)
 
     def _cells(self, target: Window) -> dict[int, Window]:
         return dict(zip(self._layers, self._network.windows(target, self._layers), strict=True))
@@ -85,18 +80,3 @@ class Segment:
             ]
             for (values,), (before, _) in zip(made, self._spare, strict=True)
         ]
-
-
-def _session(graph: bytes, provider: str, threads: int) -> Any:
-    runtime = require("onnxruntime", "The ONNX back end")
-    options = runtime.SessionOptions()
-    options.intra_op_num_threads, options.log_severity_level = threads, _ERRORS_ONLY
-    options.enable_mem_pattern = False  # windows differ in shape, and DirectML does not allow it
-    options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # the cores have other work
-    # TF32 would give float32 a half's precision.
-    settings = {"use_tf32": "0"} if provider.startswith("CUDA") else {}
-    # Without a fallback of its own, a provider that fails is noticed, and the user is told.
-    session = runtime.InferenceSession(graph, options, [provider], [settings], enable_fallback=0)
-    if provider not in session.get_providers():
-        raise RuntimeError("its libraries do not load")
-    return session

@@ -1,33 +1,25 @@
 """The back end that a platform's zip brings along: as quick as torch on a CPU, at a hundredth of its size."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from ....base.arrays import Array
-from ....base.errors import require
+from ....base.errors import TexganError
 from ....base.plane import Window
+from ....base.progress import Notify, ignore
 from ...field.latent import Latents
 from ..base import Program, is_out_of_memory, thread_count
+from ..numpy_backend import NumpyDecoder
 from ..run import coarse_and_fine
-from .segment import CPU, Segment
+from .segment import Segment
 
-GPU_PROVIDERS = {
-    "CUDAExecutionProvider": "CUDA",
-    "DmlExecutionProvider": "DirectML",
-    "CoreMLExecutionProvider": "CoreML",
-}
 _PIECE = 352  # nine to a chunk. Smaller ones spend more on their halos than the cache saves
 _LARGE = 256 * 256  # pixels. A smaller piece is done before a graph of its own size has been compiled
 _GRAPHS_KEPT = 8
-
-
-def gpu_providers() -> list[str]:
-    """Those that the installed wheel has, the best first."""
-    found = require("onnxruntime", "The ONNX back end").get_available_providers()
-    return [provider for provider in GPU_PROVIDERS if provider in found]
+_FRUGAL_PIECE = 128
 
 
 @cache
@@ -36,26 +28,30 @@ def _workers() -> ThreadPoolExecutor:
 
 
 class OnnxDecoder:
-    """On a CPU each core takes whole pieces, noise and all, while the caller finishes the chunk before."""
+    """Each core takes whole pieces, noise and all, while the caller finishes the chunk before."""
 
+    label = "onnxruntime on the CPU"
     chunk = 1024
+    on_card = False
+    half = False
 
-    def __init__(self, program: Program, provider: str = CPU) -> None:
-        self.label = f"onnxruntime on {GPU_PROVIDERS.get(provider, 'the CPU')}"
+    def __init__(self, program: Program, notify: Notify = ignore) -> None:
+        self._program, self._notify = program, notify
+        self._has_run_short = False
         network = self._network = program.network
         self._channels = program.channels
         coarse, self._layers = coarse_and_fine(network)
         # Tiles are decoded by the workers too, so a worker that asked for some would wait for itself.
         reads_tiles = any(network.layers[index].tiles for index in self._layers)
-        self._whole = provider != CPU or not self._layers or reads_tiles
+        self._whole = not self._layers or reads_tiles
         if self._whole:
             coarse = range(len(network.layers))
         self._cell = network.strides[coarse[-1]] if coarse else network.stride  # pixels
         sample = self._held(Window(0, 0, network.stride, network.stride))
-        self._coarse = Segment(program, coarse, sample, (), provider, thread_count()) if coarse else None
+        self._coarse = Segment(program, coarse, sample, (), thread_count()) if coarse else None
         cell = Window(0, 0, self._cell, self._cell)
         carried = self._coarse.channels if self._coarse else ()
-        self._fine = lru_cache(_GRAPHS_KEPT)(partial(Segment, program, self._layers, cell, carried, CPU, 1))
+        self._fine = lru_cache(_GRAPHS_KEPT)(partial(Segment, program, self._layers, cell, carried, 1))
 
     def _held(self, window: Window) -> Window:
         """The cells that the coarse layers make for `window`."""
@@ -91,8 +87,26 @@ class OnnxDecoder:
         pieces = [_workers().submit(fill, piece) for piece in pixels.chunks(size.height, size.width)]
 
         def collect() -> Array:
-            for piece in pieces:
-                piece.result()
+            wait(pieces)
+            for failure in filter(None, (piece.exception() for piece in pieces)):
+                if not is_out_of_memory(failure):
+                    raise failure
+                self._fill_frugally(field, window, result)
+                break
             return result
 
         return collect
+
+    def _fill_frugally(self, field: Latents, window: Window, result: Array) -> None:
+        """A worker ran out of memory after the window was accepted, so it is finished in small pieces."""
+        if not self._has_run_short:
+            self._has_run_short = True
+            self._notify("Out of memory with onnxruntime: going on with NumPy wherever that happens.")
+        decoder = NumpyDecoder(self._program)
+        try:
+            for piece in window.chunks(_FRUGAL_PIECE, _FRUGAL_PIECE):
+                result[(slice(None), *piece.within(window))] = decoder.start(field, piece)()
+        except MemoryError:
+            raise TexganError(
+                "There is not enough memory for even a small chunk. Close other programs and try again."
+            ) from None

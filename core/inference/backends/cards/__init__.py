@@ -1,0 +1,1 @@
+"""Graphics cards: finding them, trying them, and going on without one that fails."""
