@@ -3,27 +3,32 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ..base.arrays import Maps
+from ..base.files import reading
 from ..base.plane import Window
+from ..base.previews import write_preview
 from ..base.progress import Notify, Report, ignore
 from ..base.records import to_record
-from ..export.engines import gltf
 from ..export.writers.drafts import open_drafts
 from ..export.writers.overview import Overview, factor_for
+from ..export.writers.png import write_png
 from ..export.writers.stream import Packed, Stream
 from ..inference.surface import Surface
-from ..model.library import load_model
+from ..maps.kinds import ALL_KINDS
+from ..model.library import find_model, load_model
 from ..model.model import Model
 from .chunks import Made, Packer
 from .cluster import made_on
-from .companions import MESHED, write_layers, write_previews, write_scenes
-from .job import MAX_PREVIEW, Job
-from .plan import name_of, plan, settled
-from .record import import_settings_of, write_record
-from .terrain import TerrainJob
+from .exports.export import Export
+from .job import Job
+from .record import write_record
+
+_NOT_PICTURES = ("cluster", "control")
 
 
 @dataclass(frozen=True)
@@ -40,42 +45,47 @@ def bake(
 
     If anything fails, or `report` raises, earlier files stay as they were, and the same job resumes.
     """
-    model = load_model(job.model)
-    work = settled(job, model, notify)
-    surface = (replace(work, backend="numpy", device="cpu") if scheduler else work).surface(model, notify)
-    name = name_of(job, model)
-    parts, record = plan(work, surface, name), Path(job.out).expanduser() / f"{name}.json"
-    sheets = [sheet for part in parts for sheet in part.sheets]
-    with open_drafts(record, _key(work, model), sheets, surface.chunk, notify) as drafts:
+    with reading(path.expanduser() for path in (find_model(job.model), *job.files)):
+        export = job.export(load_model(job.model), notify)
+        return _bake(job, export, report, notify, scheduler)
+
+
+def _bake(
+    asked: Job, export: Export[Job, Surface], report: Report, notify: Notify, scheduler: str | None
+) -> Baked:
+    job, model = export.job, export.model
+    surface = (replace(job, backend="numpy", device="cpu") if scheduler else job).surface(model, notify)
+    record = export.folder / f"{export.name}.json"
+    parts = export.parts(surface)
+    others = export.other_sheets(surface, parts)
+    sheets = [sheet for part in parts for sheet in part.sheets] + others
+    with open_drafts(record, _key(job, model), sheets, surface.chunk, notify) as drafts:
         if drafts.chunk < surface.chunk and not scheduler:  # the bake began when less memory was free
-            surface = replace(work, chunk=drafts.chunk).surface(model, notify)
+            surface = replace(job, chunk=drafts.chunk).surface(model, notify)
         stream = Stream(sheets, drafts, drafts.chunk)
         if stream.top > stream.area.top:
             notify(f"Going on from row {stream.top - stream.area.top} of an unfinished bake.")
-        side, names = _overviewed(work, surface)
-        exact = bool(job.origin or job.window or (work.window and job.wrap != "none"))
-        packings = tuple(stream.packings.values())
-        packer = Packer(packings, stream.area, factor_for(stream.area, side), names, exact)
+        previewed = tuple(name for name in surface.map_names if job.preview and name not in _NOT_PICTURES)
+        exact = bool(asked.origin or asked.window or (job.window and job.wrap != "none"))
+        factor = factor_for(stream.area, job.preview or 1)
+        packer = Packer(tuple(stream.packings.values()), stream.area, factor, previewed, exact)
         overview = Overview(
-            drafts.folder, stream.area, packer.factor, {key: surface.depths[key] for key in names}
+            drafts.folder, stream.area, factor, {key: surface.depths[key] for key in previewed}
         )
         made = (
-            made_on(scheduler, work, model, packer, stream.chunks())
+            made_on(scheduler, export, packer, stream.chunks())
             if scheduler
-            else packer.made(surface, stream.chunks())
+            else packer.made(surface, export.derived_maps(surface), stream.chunks())
         )
         stream.write(_watched(made, stream, overview, report))
-        small: Maps = overview.maps() if names else {}
         files = {key + part.label: path for part in parts for key, path in part.files.items()}
-        settings = import_settings_of(work, surface, parts[0].window)
+        files |= {sheet.packing.key: sheet.path for sheet in others if not sheet.scratch}
         with drafts.publishing():
-            files |= write_scenes(work, model, surface, parts, small, record)
-            files |= write_previews(work, small, record)
-            textures, tilings = write_layers(work, surface, record)
-            files, settings = files | textures, settings | tilings
-            write_record(record, job, model.info, surface, files, settings)
-    if settings and job.preset != "none":
-        notify("Import it with: " + "; ".join(f"{label}: {value}" for label, value in settings.items()))
+            companions = export.write_companions(surface, parts, drafts.rasters(), notify)
+            files |= companions.files
+            if previewed:
+                files |= _write_previews(overview.maps(), record)
+            write_record(record, asked, model.info, surface, files, companions.facts)
     return Baked(files, record, f"the cluster at {scheduler}" if scheduler else surface.backend)
 
 
@@ -91,24 +101,24 @@ def _watched(
         report(done / stream.area.area)
 
 
-def _overviewed(job: Job, surface: Surface) -> tuple[int, tuple[str, ...]]:
-    """The side of the shrunk copy that the job needs, and its maps."""
-    if job.preview:
-        return job.preview, tuple(name for name in surface.map_names if name not in ("cluster", "control"))
-    if job.preset != "gltf" or not isinstance(job, TerrainJob):
-        return 1, ()
-    width, height = job.window or job.size
-    finer = 2 * max(gltf.mesh_shape(height, width, job.triangles))  # it shrinks by whole factors only
-    return min(MAX_PREVIEW, finer), tuple(name for name in MESHED if name in surface.map_names)
+def _write_previews(small: Maps, record: Path) -> dict[str, Path]:
+    return {
+        f"preview_{name}": write_preview(
+            record.with_name(f"{record.stem}_preview_{ALL_KINDS[name].suffix}.png"),
+            partial(write_png, picture=values, bits=ALL_KINDS[name].bits),
+        )
+        for name, values in small.items()
+    }
 
 
 def _key(job: Job, model: Model) -> str:
+    """A digest of everything that decides the pixels, so that only the same bake resumes."""
     digest = hashlib.sha256(
         json.dumps([to_record(replace(job, out=Path(), chunk=None)), to_record(model.info)]).encode()
     )
     for array in model.weights.values():
         digest.update(array.tobytes())
-    if job.picture:
-        with job.picture.expanduser().open("rb") as file:
+    for picture in job.pictures:
+        with suppress(OSError), picture.expanduser().open("rb") as file:  # its reader reports a missing one
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,13 @@ from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from ..inference.field.blend import Blend
 from ..material.adjust.adjustments import SLIDERS, parse_tint
-from ..model.library import is_path
 from .job import Job, parse_origin, parse_size
 from .material import BakeJob
 from .record import read_record
 from .terrain import TerrainJob
 from .toml_file import TomlFile, read_toml
 
-VERSION = 1
+VERSION = 2
 MAX_JOBS = 10_000
 _PLURALS = {"models": "model", "seeds": "seed", "sizes": "size"}
 _BLEND_KEYS = tuple(field.name for field in fields(Blend))
@@ -39,6 +39,7 @@ class Batch:
     out: Path
     jobs: list[Job]
     faults: list[str]  # a line for each job that could not be understood; the others still stand
+    inputs: tuple[Path, ...] = ()  # the job file, and the terrain files that it names
 
 
 def read_batch(path: Path) -> Batch:
@@ -67,7 +68,14 @@ def read_batch(path: Path) -> Batch:
                 count += 1
                 name = f"{made.name}_{count}"
             jobs[name.casefold()] = replace(made, name=name, out=folder / name)
-    return Batch(folder, list(jobs.values()), list(dict.fromkeys(faults)))
+    named = (
+        value
+        for _, entry in entries
+        for key, value in (table | entry).items()
+        if key.strip().lower() == "file"
+    )
+    inputs = (path, *(path.parent / name.replace("\\", "/") for name in named if isinstance(name, str)))
+    return Batch(folder, list(jobs.values()), list(dict.fromkeys(faults)), inputs)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -114,10 +122,12 @@ def _job(kind: type[BakeJob | TerrainJob], options: dict[str, Any], file: Path) 
         record["blend"] = ({"layout": "mask"} if "mask" in blend else {}) | blend
         record["adjust"] = {key: record.pop(key) for key in SLIDERS if key in record}
     job: Job = from_record(kind, record, "the job")
-    model = path_beside(file, Path(job.model)) if is_path(job.model) else Path(job.model.strip())
-    name = safe_name(f"{safe_name(job.name or model.stem)[:100]}_{job.size[0]}x{job.size[1]}_s{job.seed}")
-    job = replace(job, model=str(model), name=name)
-    return job.with_picture(path_beside(file, job.picture)) if job.picture else job
+    job = job.with_files(partial(path_beside, file))
+    model = job.model.strip()
+    name = safe_name(
+        f"{safe_name(job.name or Path(model).stem)[:100]}_{job.size[0]}x{job.size[1]}_s{job.seed}"
+    )
+    return replace(job, model=model, name=name)
 
 
 def _as_typed(key: str, value: Any) -> Any:

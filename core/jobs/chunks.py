@@ -1,6 +1,6 @@
 """Making a bake's chunks, ready for its files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ..base.arrays import Maps
@@ -23,11 +23,15 @@ class Packer:
     packings: tuple[Packing, ...]
     area: Window
     factor: int  # that the overview is shrunk by
-    overviewed: tuple[str, ...]
+    previewed: tuple[str, ...]
     exact: bool  # whether another bake, or another repeat of the tile, must meet this one to the bit
 
-    def made(self, surface: Surface, windows: Iterable[Window]) -> Iterator[Made]:
+    def made(
+        self, surface: Surface, derived: Callable[[Window], Maps] | None, windows: Iterable[Window]
+    ) -> Iterator[Made]:
         made = ((w, surface.exact_maps(w)) for w in windows) if self.exact else surface.each(windows)
         for window, maps in made:
-            sums = block_sums({name: maps[name] for name in self.overviewed}, window, self.area, self.factor)
+            if derived:
+                maps |= derived(window)
+            sums = block_sums({name: maps[name] for name in self.previewed}, window, self.area, self.factor)
             yield Made(window, {packing.key: packing.pack(maps) for packing in self.packings}, sums)

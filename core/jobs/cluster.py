@@ -15,21 +15,22 @@ from typing import Any
 from ..base.errors import TexganError, require
 from ..base.plane import Window
 from ..base.progress import ignore
-from ..model.model import Model
 from .chunks import Made, Packer
-from .job import Job
+from .exports.export import Export
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 _MOST_IN_FLIGHT = 256
-_PACKAGE, _PACKAGES = __name__.partition(".")[0], ("core", "texgan")
+_PACKAGE = __name__.partition(".")[0]
+_PACKAGES = ("core", "texgan")
 _latest = threading.local()  # on a worker: each thread's surface, which is slow to set up
 
 
 @dataclass(frozen=True)
 class _Order:
-    job: Job
-    model: Model
-    picture: bytes
+    """All that a worker needs to make any chunk."""
+
+    export: Export[Any, Any]
+    pictures: dict[Path, bytes]
     packer: Packer
 
 
@@ -46,17 +47,20 @@ def _unpickled(data: bytes) -> Any:
 
 
 def make(key: str, pickled_order: bytes, window: tuple[int, int, int, int]) -> bytes:
-    """On a worker."""
+    """Make one chunk on a worker."""
     if getattr(_latest, "key", None) != key:
         order: _Order = _unpickled(pickled_order)
         with tempfile.TemporaryDirectory() as folder:
-            job = order.job
-            if job.picture:
-                copy = Path(folder, f"picture{job.picture.suffix}")
-                copy.write_bytes(order.picture)
-                job = job.with_picture(copy)
-            _latest.surface, _latest.packer, _latest.key = job.surface(order.model, ignore), order.packer, key
-    return pickle.dumps(next(_latest.packer.made(_latest.surface, [Window(*window)])))
+            copies = {path: Path(folder, f"{n}{path.suffix}") for n, path in enumerate(order.pictures)}
+            for path, copy in copies.items():
+                copy.write_bytes(order.pictures[path])
+            export = order.export
+            export.job = export.job.with_pictures(copies.__getitem__)
+            _latest.surface = export.job.surface(export.model, ignore)
+            _latest.derived = export.derived_maps(_latest.surface)
+            _latest.packer = order.packer
+            _latest.key = key
+    return pickle.dumps(next(_latest.packer.made(_latest.surface, _latest.derived, [Window(*window)])))
 
 
 def _task() -> Callable[..., bytes]:
@@ -74,12 +78,13 @@ def _task() -> Callable[..., bytes]:
 
 
 def made_on(
-    scheduler: str, job: Job, model: Model, packer: Packer, windows: Iterable[Window]
+    scheduler: str, export: Export[Any, Any], packer: Packer, windows: Iterable[Window]
 ) -> Iterator[Made]:
     """In the order of `windows`. Dask makes a lost worker's chunks again."""
     distributed = require("distributed", "A cluster", "distributed")
-    order = _Order(job, model, job.picture.expanduser().read_bytes() if job.picture else b"", packer)
-    key, task = uuid.uuid4().hex, _task()
+    order = _Order(export, {path: path.expanduser().read_bytes() for path in export.job.pictures}, packer)
+    key = uuid.uuid4().hex
+    task = _task()
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -1,9 +1,10 @@
 """What every job has. The panel, build.py and the command line all build jobs."""
 
 import re
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, get_args
 
 from ..base.errors import TexganError, unknown
 from ..base.progress import Notify
@@ -12,6 +13,10 @@ from ..export.writers.sheet import Format
 from ..inference.backends.choose import Backend
 from ..inference.surface import MAX_SIDE, MIN_SIDE, Surface, Wrap, check_options
 from ..model.model import Model
+from .inputs import Move, with_moved
+
+if TYPE_CHECKING:
+    from .exports.export import Export
 
 MAX_ORIGIN = 2**31
 MAX_PREVIEW = 4096
@@ -49,10 +54,7 @@ class Job:
         ):
             if value not in choices:
                 raise unknown(kind, value, choices)
-        if self.format not in (taken := PRESETS[self.preset].formats):
-            raise TexganError(
-                f"The preset {self.preset} cannot use {self.format}. Choose from: {', '.join(taken)}."
-            )
+        PRESETS[self.preset].check_format(self.format)
         limits = {
             "origin": (self.origin or (), -MAX_ORIGIN, MAX_ORIGIN),
             "window": (self.window or (), 1, MAX_SIDE),
@@ -68,9 +70,41 @@ class Job:
     def surface(self, model: Model, notify: Notify) -> Surface:
         raise NotImplementedError
 
+    def export(self, model: Model, notify: Notify) -> "Export[Any, Any]":
+        """What the job writes."""
+        from .exports.material import MaterialExport
+        from .exports.terrain import TerrainExport
+
+        job: Any = self
+        return TerrainExport(job, model, notify) if hasattr(job, "guide") else MaterialExport(job, model)
+
+    @property
+    def pictures(self) -> tuple[Path, ...]:
+        """The files that the job reads, other than models: guides, masks, trait maps and meshes."""
+        return self._moved(self.with_pictures)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The `pictures`, and the models that are named by their paths."""
+        return self._moved(self.with_files)
+
+    def with_pictures(self, move: Move) -> Self:
+        """The job with `move` applied to each of its `pictures`."""
+        return with_moved(self, move, Path)
+
+    def with_files(self, move: Move) -> Self:
+        """The job with `move` applied to each of its `files`."""
+        return with_moved(self, move, move)
+
+    @staticmethod
+    def _moved(walk: Callable[[Move], object]) -> tuple[Path, ...]:
+        found: dict[Path, Path] = {}
+        walk(lambda path: found.setdefault(path, path))
+        return tuple(found)
+
     @property
     def picture(self) -> Path | None:
-        """The user's picture that the job reads, if any."""
+        """The main one of the `pictures`: a terrain's guide, or a material's mask."""
         raise NotImplementedError
 
     def with_picture(self, path: Path) -> Self:

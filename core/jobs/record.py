@@ -8,49 +8,30 @@ from typing import Any
 
 from ..base.errors import TexganError
 from ..base.files import path_beside, read_text, write_text
-from ..base.plane import Window
 from ..base.records import from_record, to_record
 from ..base.versions import check_version
-from ..export.engines.scale import import_settings
 from ..inference.surface import Surface
-from ..maps.kinds import SPLAT_NAMES
-from ..material.texture import Texture
-from ..model.library import is_path
 from ..model.model import ModelInfo
-from ..terrain.terrain import Terrain
 from .job import Job
 from .material import BakeJob
 from .terrain import TerrainJob
 
-VERSION = 2
+VERSION = 3
 _KINDS: dict[str, type[BakeJob | TerrainJob]] = {"texgan-bake": BakeJob, "texgan-terrain": TerrainJob}
 _MAX_BYTES = 64 << 20
 
 
-def import_settings_of(job: Job, surface: Surface, part: Window) -> dict[str, str]:
-    if not isinstance(surface, Terrain) or "height" not in surface.map_names:
-        return {}
-    pixel = (surface.metres_per_pixel, surface.metres_per_row)
-    return import_settings(job.preset, (part.width, part.height), pixel, surface.heights)
-
-
 def write_record(
-    path: Path, job: Job, info: ModelInfo, surface: Surface, files: dict[str, Path], settings: dict[str, str]
+    path: Path, job: Job, info: ModelInfo, surface: Surface, files: dict[str, Path], facts: dict[str, Any]
 ) -> None:
-    facts: dict[str, Any] = {
+    """`facts` are those that only one kind of job has."""
+    common = {
         "files": {name: file.name for name, file in files.items()},
         "estimated": [name for name in info.estimated if name in surface.map_names],
         "metres_per_pixel": surface.metres_per_pixel or None,
         "credit": info.credit,
     }
-    if isinstance(surface, Texture):
-        facts["relief_pixels"] = surface.relief_pixels
-    elif isinstance(surface, Terrain) and "height" in info.maps:
-        facts |= {"height_range_metres": surface.heights, "import": settings}
-        if {"splat", "control"} & set(surface.map_names):
-            materials = (Path(layer.material or "").stem for layer in surface.layers)
-            facts["layers"] = dict(zip(SPLAT_NAMES, materials, strict=True))
-    write_job(path, job, facts)
+    write_job(path, job, common | facts)
 
 
 def write_job(path: Path, job: Job, facts: dict[str, Any] | None = None) -> None:
@@ -60,10 +41,8 @@ def write_job(path: Path, job: Job, facts: dict[str, Any] | None = None) -> None
         file = file.expanduser().resolve()
         return Path(file.name) if file.parent == path.parent.resolve() else file
 
-    job = replace(job, out=Path(), model=str(portable(Path(job.model))) if is_path(job.model) else job.model)
-    job = job.with_layer_files(portable) if isinstance(job, TerrainJob) else job
     kind = next(name for name, kind in _KINDS.items() if isinstance(job, kind))
-    stored = to_record(job.with_picture(portable(job.picture)) if job.picture else job)
+    stored = to_record(replace(job.with_files(portable), out=Path()))
     write_text(
         path,
         json.dumps({"format": kind, "version": VERSION, **(facts or {}), "job": stored}, indent=2) + "\n",
@@ -87,10 +66,4 @@ def read_record(path: Path) -> BakeJob | TerrainJob:
         ) from error
     check_version(version, VERSION, path)
     job: BakeJob | TerrainJob = from_record(kind, stored, "job")
-    job = replace(
-        job,
-        out=path.parent,
-        model=str(path_beside(path, Path(job.model))) if is_path(job.model) else job.model,
-    )
-    job = job.with_layer_files(partial(path_beside, path)) if isinstance(job, TerrainJob) else job
-    return job.with_picture(path_beside(path, job.picture)) if job.picture else job
+    return replace(job.with_files(partial(path_beside, path)), out=path.parent)

@@ -120,7 +120,7 @@ def test_the_wheel_bakes_outside_the_checkout(tmp_path):
     source = tmp_path / "source"
     for folder in ("core", "weights"):
         shutil.copytree(ROOT / folder, source / folder)
-    for file in ("pyproject.toml", "README.md"):
+    for file in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / file, source)
     built = python("-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, source)
     assert built.returncode == 0, built.stderr

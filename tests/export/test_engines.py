@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 from core import BakeJob, Terrain, TerrainJob, Texture, Window, bake, load_model
 from core.cli.main import main
 from core.export.engines.presets import PRESETS
-from core.export.engines.sizes import equal_part, legal_terrain, side_by_side
 from core.inference.backends.numpy_backend import assemble
 from core.inference.field.blend import Blend
 from core.inference.field.field import Field
@@ -85,10 +84,11 @@ def test_unreal_gets_equal_tiles_side_by_side_that_make_a_legal_landscape(land):
 
 @given(st.integers(127, 70_000), st.integers(127, 70_000), st.sampled_from([None, 127, 505, 1009, 8129]))
 def test_unreal_s_tiles_always_add_up_to_whole_sections(width, height, asked):
-    size, tile = legal_terrain(PRESETS["unreal"], (width, height), asked)
-    size = side_by_side(size, tile) if tile else size
+    unreal = PRESETS["unreal"]
+    size, tile = unreal.legal_terrain((width, height), asked)
+    size = unreal.tiled_size(size, tile) if tile else size
     assert any(all((side - 1) % quads == 0 for side in size) for quads in (31, 63, 127, 255))
-    assert not tile or all(abs(equal_part(side, tile) - tile) <= 255 + tile / 3 for side in size)
+    assert not tile or all(abs(unreal.tile_side(side, tile) - tile) <= 255 + tile / 3 for side in size)
 
 
 def test_unity_gets_a_raw_of_a_power_of_two_and_one_whose_edges_meet_if_it_wraps(land):

@@ -91,7 +91,7 @@ def test_bad_jobs_do_not_stop_the_others(tmp_path, capsys):
     assert (tmp_path / "out" / "bark_32x32_s0" / "bark_32x32_s0_Color.png").exists()
 
 
-@pytest.mark.parametrize(("text", "words"), [("", "lists no job"), ("version = 2\n" + TEXT, "Update TexGAN")])
+@pytest.mark.parametrize(("text", "words"), [("", "lists no job"), ("version = 3\n" + TEXT, "Update TexGAN")])
 def test_a_file_that_cannot_be_used_says_why(tmp_path, text, words):
     with pytest.raises(TexganError, match=words):
         batch_of(tmp_path, text)

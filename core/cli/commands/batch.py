@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...base.errors import TexganError
+from ...base.files import reading
 from ...jobs.batch import read_batch
 from ..console import USER_ERROR, say
 from .shared import Commands, bake_aloud
@@ -19,7 +20,8 @@ def _batch(jobs: Path) -> int:
     faults = list(batch.faults)
     for job in batch.jobs:
         try:
-            bake_aloud(job)
+            with reading(batch.inputs):
+                bake_aloud(job)
         except TexganError as error:
             faults.append(f"{job.name}: {error}")
     for fault in faults:

@@ -43,7 +43,7 @@ def add_job_options(parser: argparse.ArgumentParser, wrap: str) -> None:
     add("--preview", type=lambda text: parse_size(text)[0], metavar="SIDE", help="also write shrunk copies")
     add = parser.add_argument_group("computing").add_argument
     add("--backend", type=str.lower, choices=get_args(Backend), help="(default: the quickest here)")
-    add("--device", help="cpu, mps, cuda or cuda:N (default: the best)")
+    add("--device", help="cpu, mps, cuda, cuda:N or webgpu (default: the best)")
     add("--chunk", type=int, help="the side of the pieces that are made at a time")
     add("--scheduler", metavar="ADDRESS", help="spread the work over this Dask cluster")
 

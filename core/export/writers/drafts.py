@@ -3,18 +3,18 @@
 import json
 import os
 import shutil
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import BinaryIO
 
 from ...base.errors import TexganError
 from ...base.files import cannot_write, check_writable, held_back
+from ...base.locks import take_lock
 from ...base.progress import Notify, ignore
 from ...base.publish import publish, rename
+from .scratch import Raster
 from .sheet import Sheet
 
 VERSION = 2
@@ -36,9 +36,12 @@ class Drafts:
     """
 
     def __init__(self, folder: Path, key: str, sheets: Sequence[Sheet], chunk: int, notify: Notify) -> None:
-        self.folder, self._key, self._sheets = folder, key, sheets
+        self.folder = folder
+        self._key = key
+        self._sheets = sheets
         self.paths = [folder / f"{number}.part" for number in range(len(sheets))]
-        self._journal, self._noted = folder / "journal.json", time.monotonic()
+        self._journal = folder / "journal.json"
+        self._noted = time.monotonic()
         self.marks, self.chunk = self._earlier() or (self._cleared(notify), chunk)
         self._synced = [mark.length for mark in self.marks]
 
@@ -78,19 +81,33 @@ class Drafts:
             if mark.length != synced:
                 with path.open("r+b") as file:
                     os.fsync(file.fileno())
-        draft, marks = self._journal.with_suffix(".part"), [*map(astuple, self.marks)]
+        draft = self._journal.with_suffix(".part")
+        marks = [*map(astuple, self.marks)]
         draft.write_text(
             json.dumps({"version": VERSION, "key": self._key, "chunk": self.chunk, "marks": marks})
         )
         rename(draft, self._journal)
-        self._noted, self._synced = time.monotonic(), [mark.length for mark in self.marks]
+        self._noted = time.monotonic()
+        self._synced = [mark.length for mark in self.marks]
+
+    def rasters(self) -> dict[str, Raster]:
+        """The finished scratch sheets, by their names."""
+        return {
+            sheet.path.name: Raster(path, sheet.window.height, sheet.window.width)
+            for path, sheet in zip(self.paths, self._sheets, strict=True)
+            if sheet.scratch
+        }
 
     @contextmanager
     def publishing(self) -> Iterator[None]:
         """The sheets, and the files written in the block, take their names at its end: all, or none."""
         with held_back(self.folder) as companions:
             yield
-        sheets = [(path, sheet.path) for path, sheet in zip(self.paths, self._sheets, strict=True)]
+        sheets = [
+            (path, sheet.path)
+            for path, sheet in zip(self.paths, self._sheets, strict=True)
+            if not sheet.scratch
+        ]
         try:
             publish([*sheets, *companions], self.folder)
         except TexganError:
@@ -99,10 +116,6 @@ class Drafts:
             raise
         self._journal.unlink(missing_ok=True)
 
-    def publish(self) -> None:
-        with self.publishing():
-            pass
-
 
 @contextmanager
 def open_drafts(
@@ -110,14 +123,15 @@ def open_drafts(
 ) -> Iterator[Drafts]:
     """For the bake of `record`. They are kept only if the block fails and there is something to resume."""
     for sheet in sheets:
-        if sheet.path.is_dir():
+        if not sheet.scratch and sheet.path.exists():
             check_writable(sheet.path)
     check_writable(record)
-    folder, drafts = record.with_name(f".{record.stem}.unfinished"), None
+    folder = record.with_name(f".{record.stem}.unfinished")
+    drafts = None
     try:
         folder.mkdir(exist_ok=True)
         with (folder / "lock").open("ab") as lock:
-            if not _take(lock):
+            if not take_lock(lock):
                 raise TexganError(
                     f"Another bake is writing {record.stem} in {record.parent}. "
                     "Wait for it, or give another name."
@@ -129,21 +143,3 @@ def open_drafts(
     finally:
         if drafts and not drafts.resumable:
             shutil.rmtree(folder, ignore_errors=True)
-
-
-def _take(lock: BinaryIO) -> bool:
-    """The system frees the lock when the process ends, however it ends."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:  # some network drives have no locks
-        pass
-    return True

@@ -24,7 +24,8 @@ class PngWriter:
 
     def begin(self, file: BinaryIO, sheet: Sheet) -> int:
         packing, window = sheet.packing, sheet.window
-        bits, kind = 8 * np.dtype(packing.sample).itemsize, _COLOUR_TYPE[len(packing.channels)]
+        bits = 8 * np.dtype(packing.sample).itemsize
+        kind = _COLOUR_TYPE[len(packing.channels)]
         file.write(b"\x89PNG\r\n\x1a\n")
         _chunk(file, b"IHDR", struct.pack(">IIBBBBB", window.width, window.height, bits, kind, 0, 0, 0))
         _chunk(file, b"IDAT", _ZLIB_HEADER)
@@ -43,7 +44,8 @@ class PngWriter:
             lines[:, 0] = _FILTER_UP
             lines[0, 0], lines[0, 1:] = (0, raw[0]) if above is None else (_FILTER_UP, raw[0] - above)
             np.subtract(raw[1:], raw[:-1], out=lines[1:, 1:])
-            above, carry = raw[-1], codec().adler32(lines.data, carry)
+            above = raw[-1]
+            carry = codec().adler32(lines.data, carry)
             _chunk(file, b"IDAT", deflated(lines, whole=False))
         if rows.bottom == sheet.window.height:
             _chunk(file, b"IDAT", _LAST_BLOCK + struct.pack(">I", carry))
@@ -58,17 +60,28 @@ def _chunk(file: BinaryIO, kind: bytes, data: bytes) -> None:
 
 
 def save_png(path: Path, picture: Array, bits: int = 8) -> None:
+    """`write_png` under a temporary name, which then replaces `path`."""
+    with replacing(path) as draft:
+        write_png(draft, picture, bits)
+
+
+def write_png(path: Path, picture: Array, bits: int = 8) -> None:
     """Write float [height, width, channels] in 0..1."""
     channels = tuple(Channel("picture", index) for index in range(picture.shape[2]))
     packing = Packing("", channels, "png", "u1" if bits == 8 else "<u2")
-    save_packed(path, packing, {"picture": np.clip(picture, 0, 1)})
+    _write_whole(path, packing, {"picture": np.clip(picture, 0, 1)})
 
 
 def save_packed(path: Path, packing: Packing, maps: Maps) -> None:
-    pixels, writer = packing.pack(maps), PngWriter()
+    with replacing(path) as draft:
+        _write_whole(draft, packing, maps)
+
+
+def _write_whole(path: Path, packing: Packing, maps: Maps) -> None:
+    pixels = packing.pack(maps)
     whole = Window(0, 0, *pixels.shape[:2])
     sheet = Sheet(path, packing, whole)
-    with replacing(path) as draft, draft.open("wb") as file:
-        writer.append(
-            file, sheet, whole, lambda strip: pixels[strip.within(whole)], writer.begin(file, sheet)
-        )
+    writer = PngWriter()
+    with path.open("wb") as file:
+        checksum = writer.begin(file, sheet)
+        writer.append(file, sheet, whole, lambda strip: pixels[strip.within(whole)], checksum)

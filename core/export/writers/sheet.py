@@ -60,6 +60,20 @@ class Sheet:
     path: Path
     packing: Packing
     window: Window
+    scratch: bool = False  # whether it is only read back during the bake, and never gets its name
+
+
+@dataclass(frozen=True)
+class Part:
+    """One tile or variant of a set, or the whole."""
+
+    label: str
+    window: Window
+    sheets: tuple[Sheet, ...]
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {sheet.packing.key: sheet.path for sheet in self.sheets}
 
 
 Read = Callable[[Window], Array]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...base.files import write_text
+from ....base.files import write_text
 
 _ORM = ("ao", "roughness", "metallic")  # by channel
 

@@ -10,8 +10,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ...base.arrays import Array
-from ...base.files import write_text
+from ....base.arrays import Array
+from ....base.files import write_text
 
 _WATER_ROUGHNESS = 0.12
 _FLOAT, _UNSIGNED_INT, _VERTICES, _INDICES = 5126, 5125, 34962, 34963

@@ -1,0 +1,1 @@
+"""Unity, for the Universal and the High Definition render pipelines."""

@@ -1,0 +1,1 @@
+"""Trees, shrubs and rocks, placed by the rules of the land."""
