@@ -17,13 +17,8 @@ from wheels import PLATFORMS, PYTHONS, PackagingError, fetch_wheels
 
 ROOT = Path(__file__).resolve().parents[1]
 _ADDON = ROOT / "addon" / "texgan_blender"
-_PATTERNS = (
-    "core/**/*.py",
-    "core/LICENSE",
-    "weights/**/*.safetensors",
-    "weights/*.png",
-    "weights/README.md",
-)
+_ENGINE_PATTERNS = ("core/**/*", "weights/**/*.safetensors", "weights/*.png", "weights/README.md")
+_FREE_CREDITS = ("CC0", "public domain")
 _MANIFEST = "blender_manifest.toml"
 _NO_PIP = "NO_PIP"  # an empty file that tells the add-on to offer no button that runs pip
 _MOST_BYTES = 200_000_000  # that Blender's extensions platform takes
@@ -35,8 +30,7 @@ def build_zip(
     """For every platform and Python; or for one of each, with its wheels."""
     text = (ROOT / _MANIFEST).read_text(encoding="utf-8")
     manifest = tomllib.loads(text)
-    members = {path.relative_to(_ADDON): path for path in (*_ADDON.rglob("*.py"), _ADDON / "LICENSE")}
-    members |= {path.relative_to(ROOT): path for pattern in _PATTERNS for path in ROOT.glob(pattern)}
+    members = _members(only_cc0=not pip)
     words = [manifest["id"], manifest["version"], *([platform, f"py{python}"] if platform else [])]
     target = folder / f"{'-'.join(words if pip else [*words, 'no-pip'])}.zip"
     folder.mkdir(parents=True, exist_ok=True)
@@ -63,6 +57,29 @@ def build_zip(
         return draft.replace(target)
 
 
+def _members(only_cc0: bool) -> dict[Path, Path]:
+    """The files of the zip, by their place in it. Blender's extensions platform takes only CC0 assets."""
+    members = {path.relative_to(_ADDON): path for path in _ADDON.rglob("*")}
+    members |= {path.relative_to(ROOT): path for pattern in _ENGINE_PATTERNS for path in ROOT.glob(pattern)}
+    models = ROOT.glob("weights/*.safetensors") if only_cc0 else ()
+    left_out = {model.with_suffix("") for model in models if not _is_cc0(model)}
+    return {
+        name: path
+        for name, path in members.items()
+        if path.is_file()
+        and path.with_suffix("") not in left_out
+        and not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+    }
+
+
+def _is_cc0(model: Path) -> bool:
+    """By the credit in its header. A model carries the licence of the data that it was learnt from."""
+    with model.open("rb") as file:
+        header = json.loads(file.read(int.from_bytes(file.read(8), "little")))
+    credit = json.loads(header["__metadata__"]["info"])["credit"]
+    return any(words in credit for words in _FREE_CREDITS)
+
+
 def _for_platform(manifest: str, platform: str, python: str, wheels: Sequence[Path]) -> str:
     first, beyond = PYTHONS[python]
     keys: dict[str, object] = {"blender_version_min": first, "blender_version_max": beyond}
@@ -81,6 +98,14 @@ def _platforms(text: str) -> list[str]:
     return found
 
 
+def _pythons(platform: str | None, wanted: str | None, skip_missing: bool) -> list[str]:
+    if not platform:
+        return [wanted or "3.11"]
+    if wanted and not skip_missing:
+        return [wanted]
+    return [python for python in PLATFORMS[platform].pythons if wanted in (None, python)]
+
+
 def main(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="python build.py package", description="Build the add-on's zip in dist/."
@@ -90,12 +115,16 @@ def main(arguments: Sequence[str]) -> int:
     add(
         "--python", choices=PYTHONS, help="with --platform: only for this Python of Blender's (default: both)"
     )
-    add("--no-pip", action="store_true", help="without the button that sets up torch")
+    add(
+        "--no-pip",
+        action="store_true",
+        help="for Blender's platform: no button that runs pip, and only CC0 models",
+    )
     options = parser.parse_args(arguments)
     platforms = dict.fromkeys(name for names in options.platform or [[None]] for name in names)
     try:
         for platform in platforms:
-            for python in [options.python or "3.11"] if options.python or not platform else PYTHONS:
+            for python in _pythons(platform, options.python, skip_missing=len(platforms) > 1):
                 print(build_zip(platform=platform, python=python, pip=not options.no_pip), flush=True)
     except PackagingError as error:
         print(f"error: {error}", file=sys.stderr)
