@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
@@ -33,14 +34,19 @@ def to_record(value: Any) -> Any:
         return {field.name: to_record(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, tuple | list):
         return [to_record(item) for item in value]
+    if isinstance(value, dict):
+        return {key: to_record(item) for key, item in value.items()}
     return str(value) if isinstance(value, Path) else value
 
 
 def _convert(kind: Any, value: Any, where: str) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
-        (inner,) = (argument for argument in arguments if argument is not NoneType)
-        return None if value is None else _convert(inner, value, where)
+        return _convert_union(arguments, value, where)
+    if origin is dict:
+        if not isinstance(value, dict):
+            raise _wrong(where, "a table of keys", value)
+        return {key: _convert(arguments[1], item, f"{where}.{key}") for key, item in value.items()}
     if origin is Literal:
         choice = value.strip().lower() if isinstance(value, str) else value
         if choice not in arguments:
@@ -61,6 +67,19 @@ def _convert(kind: Any, value: Any, where: str) -> Any:
     if type(value) is kind and kind is not float:
         return value
     raise _wrong(where, _WANTED[kind], value)
+
+
+def _convert_union(arguments: tuple[Any, ...], value: Any, where: str) -> Any:
+    """As the first of the types that takes the value."""
+    if value is None and NoneType in arguments:
+        return None
+    kinds = [kind for kind in arguments if kind is not NoneType]
+    if len(kinds) == 1:
+        return _convert(kinds[0], value, where)
+    for kind in kinds:
+        with suppress(TexganError):
+            return _convert(kind, value, where)
+    raise _wrong(where, " or ".join(_WANTED[kind] for kind in kinds), value)
 
 
 def _convert_tuple(arguments: tuple[Any, ...], value: Any, where: str) -> tuple[Any, ...]:

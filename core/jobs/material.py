@@ -10,6 +10,7 @@ from ..inference.field.blend import Blend
 from ..inference.field.variants import check_variants
 from ..material.adjust.adjustments import Adjustments
 from ..material.texture import Texture
+from ..material.traits.values import check_vary, stored_values
 from ..model.model import Model
 from .job import Job
 
@@ -23,9 +24,13 @@ class BakeJob(Job):
     atlas: bool = False  # all the variants in one file
     detail: int = 1  # times the pixels a metre; `size` stays the output's
     adjust: Adjustments = field(default_factory=Adjustments)
+    traits: dict[str, float | Path] = field(default_factory=dict, hash=False)  # -1 to 1, or a map
+    vary: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "traits", stored_values(self.traits))
+        check_vary(self.vary)
         check_variants(self.variants, self.wrap == "xy")
         if self.variants > 1 and (self.origin or self.window or self.tile or self.udim):
             raise TexganError(
@@ -33,7 +38,9 @@ class BakeJob(Job):
             )
 
     def surface(self, model: Model, notify: Notify) -> Texture:
-        own = {name: getattr(self, name) for name in ("blend", "variants", "detail", "adjust")}
+        own = {
+            name: getattr(self, name) for name in ("blend", "variants", "detail", "adjust", "traits", "vary")
+        }
         return Texture(model, self.size, self.seed, **own, **self._shared(notify))
 
     @property

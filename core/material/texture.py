@@ -1,6 +1,7 @@
 """A material: a pure function of model, seed and window on an endless plane."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError
@@ -25,6 +26,9 @@ from ..maps.finish import finish
 from ..model.model import Model
 from .adjust.adjustments import Adjustments
 from .scan.quilting.source import PatchSource
+from .traits.maps import TraitMaps
+from .traits.steering import TraitChannels, steered
+from .traits.values import TraitValue, check_vary, load_values
 
 
 class Texture(Surface):
@@ -32,8 +36,10 @@ class Texture(Surface):
 
     With `variants`, the plane shows that many tiles, which share their borders, in rows of an atlas.
     `detail` gives that many times the pixels a metre: twice the size at detail 2 shows the same ground.
+    `traits` steers the model's traits by name, each with a number from -1 to 1 or a map that spans `size`.
+    `vary`, 0 to 1, adds large, seamless noise to all of them.
     The pixels depend on neither `backend`, `device` nor `chunk`, beyond rounding.
-    `notify` hears when memory runs out and the work goes on more slowly.
+    `notify` hears how a mask or a map was read, and when memory runs out and the work slows down.
     """
 
     def __init__(
@@ -48,6 +54,8 @@ class Texture(Surface):
         variants: int = 1,
         detail: int = 1,
         adjust: Adjustments | None = None,
+        traits: Mapping[str, TraitValue] | None = None,
+        vary: float = 0.0,
         backend: Backend = "auto",
         device: str = "auto",
         chunk: int | None = None,
@@ -55,6 +63,7 @@ class Texture(Surface):
     ) -> None:
         check_options(size, seed, chunk)
         check_choices(wrap, backend)
+        check_vary(vary)
         check_variants(variants, wrap == "xy")
         if model.info.tiles:
             raise TexganError(
@@ -65,6 +74,10 @@ class Texture(Surface):
         self.map_names = select_maps(model, model.info.maps, maps)
         blend = blend or Blend()
         wraps = wrapped_axes(wrap)
+        values = load_values(model, traits or {}, notify)
+        if vary and not model.info.traits:
+            notify(f"The model {model.name!r} has no traits, so vary changes nothing.")
+        steering = partial(TraitMaps, model.info, values, vary, seed, size[::-1], wraps)
         source: Source
         if model.info.scan:  # no network runs, so every back end and device comes to NumPy
             source = PatchSource(model, seed, size[::-1], wraps, blend, variants, self.map_names)
@@ -73,7 +86,10 @@ class Texture(Surface):
             program = program_for(model, self.map_names, detail)
             extent = native_extent(size, program.network.stride, wrap)
             ground = (extent[0] // detail, extent[1] // detail)
-            field = Field(model, seed, ground, wraps, blend, variants, detail, notify)
+            trait_maps = steering(ground, model.info.exemplar_size)
+            channels = TraitChannels(trait_maps, model.info.network)
+            field = Field(model, seed, ground, wraps, blend, variants, detail, notify, channels)
+            program = steered(program, trait_maps.traits.values())
             source = NetworkSource(program, field, backend, device, notify, size[0] * size[1])
         ratios = (extent[0] / size[1], extent[1] / size[0])
         super().__init__(Resampled(source, ratios), size, wrap, chunk, notify)

@@ -17,7 +17,10 @@ from .scan import pack_scan, unpack_scan
 from .tensors import read_metadata, read_tensors, write_tensors
 
 SUFFIX = ".safetensors"
-VERSION = 2
+VERSION = 3
+_PACKAGE = Path(__file__).resolve().parents[1]
+# Inside the package in a wheel; beside it in a checkout and in the add-on.
+SHIPPED = _PACKAGE / "weights" if (_PACKAGE / "weights").is_dir() else _PACKAGE.parent / "weights"
 _FORMAT = "texgan-model"
 _BYTES = ("bank.descriptors", "bank.clusters", "bank.thumbnails")
 
@@ -52,10 +55,11 @@ def read_info(path: Path) -> ModelInfo:
 
 def read_model(path: Path) -> Model:
     info = read_info(path)
+    holder = SHIPPED / f"{info.weights_of}{SUFFIX}" if info.weights_of else path
     with _reading(path):
         weights = {
             name: array if array.dtype == np.uint8 else array.astype(np.float32)
-            for name, array in read_tensors(path).items()
+            for name, array in read_tensors(holder).items()
         }
         for name, shape in weight_shapes(info).items():
             if (
@@ -75,11 +79,24 @@ def as_stored(weight: Array) -> Array:
 
 
 def write_model(path: Path, model: Model) -> None:
+    _write(path, model.info, {} if model.info.weights_of else _stored_arrays(model))
+
+
+def rewrite_info(path: Path, info: ModelInfo) -> None:
+    """Replace a file's description. Its arrays stay as they are, bit for bit."""
+    check_info(info)
+    _write(path, info, read_tensors(path))
+
+
+def _stored_arrays(model: Model) -> dict[str, Array]:
     packed = pack_scan(model.info, model.weights)
-    tensors = packed | {
+    return packed | {
         name: array if name in _BYTES else as_stored(array)
         for name, array in model.weights.items()
         if name not in packed
     }
-    info = json.dumps(to_record(model.info), separators=(",", ":"))
-    write_tensors(path, tensors, {"format": _FORMAT, "version": str(VERSION), "info": info})
+
+
+def _write(path: Path, info: ModelInfo, tensors: dict[str, Array]) -> None:
+    text = json.dumps(to_record(info), separators=(",", ":"))
+    write_tensors(path, tensors, {"format": _FORMAT, "version": str(VERSION), "info": text})

@@ -1,7 +1,7 @@
 """A trained generator, and what is known about it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -14,6 +14,21 @@ DETAILS = (1, 2, 4)  # the levels that a model can have
 
 Method = Literal["sgan", "psgan", "tilegan", "scan"]
 Climate = Literal["alpine", "desert", "volcanic"]
+Category = Literal[
+    "masonry",
+    "plaster",
+    "paving",
+    "roof",
+    "wood",
+    "metal",
+    "rock",
+    "ground",
+    "fabric",
+    "pattern",
+    "terrain",
+    "",
+]
+CATEGORIES: tuple[str, ...] = get_args(Category)[:-1]
 
 TILE_CELLS = 4  # a side of a latent tile as it is placed; it is made twice as large, and cropped
 TILE_SPOTS = 4  # a side of a tile's descriptor, which shows the uncropped tile
@@ -42,6 +57,29 @@ class Courses:
 
 
 @dataclass(frozen=True)
+class TraitOffset:
+    """What one unit of a trait adds to the inputs of one inject layer, in standard deviations."""
+
+    layer: int  # its index in the network
+    noise: tuple[float, ...]
+    pieces: tuple[float, ...] = ()  # to each brick's or plank's own random numbers
+
+
+@dataclass(frozen=True)
+class Trait:
+    """A way in which a material varies by nature, such as rust against paint. Its value runs from -1 to 1."""
+
+    name: str
+    low: str = ""  # what -1 looks like, in a word or two
+    high: str = ""
+    wear: int = 0  # the end, -1 or 1, that looks older or dirtier; 0 if neither does
+    reach: tuple[float, float] = (1.0, 1.0)  # units of its direction at -1 and at 1
+    offsets: tuple[TraitOffset, ...] = field(default=(), repr=False)  # a generator's direction
+    per_piece: bool = False  # whether a brick or a plank takes one value, from its centre
+    features: tuple[float, ...] = field(default=(), repr=False)  # a scan's direction in its plan's features
+
+
+@dataclass(frozen=True)
 class Tiles:
     """TileGAN's bank. The model's `network` is the paper's G_B; values are in the maps' 0..1."""
 
@@ -54,8 +92,9 @@ class Tiles:
     heights: tuple[float, float] = (0.0, 0.0)  # metres at 0 and 1 of the height map
     relief: tuple[float, ...] = ()  # of what a sketch leaves out, at evenly spaced heights; none for colour
     level: float = 0.0  # the default width in metres of a model that keeps its real scale at any size; else 0
-    climate: Climate | None = None  # which chooses the layers that dress its heights
+    climate: Climate | None = None  # which chooses the layers that cover its terrain
     mottle: tuple[tuple[float, ...], ...] = ()  # the colours that a painted map leaves out; each has a noise
+    land: str = ""  # the name of the land in core/terrain/lands that it makes; older models have none
 
     @property
     def guided(self) -> int:
@@ -136,6 +175,10 @@ class ModelInfo:
     tiles: Tiles | None = None
     stages: tuple[tuple[NetworkLayer, ...], ...] = ()  # each doubles the resolution of what comes before it
     scan: Scan | None = None  # then the network has no layers
+    traits: tuple[Trait, ...] = ()  # the strongest first
+    grain: Literal["x", "y"] | None = None  # the picture's axis along which fibres or planks run
+    category: Category = ""
+    weights_of: str = ""  # the shipped model whose arrays it uses, in place of any of its own
 
     @property
     def details(self) -> tuple[int, ...]:

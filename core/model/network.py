@@ -1,4 +1,4 @@
-"""The description of a generator that both back ends, and the trainer, execute."""
+"""The description of a generator that the back ends and the trainer execute."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,8 @@ Activation = Literal["none", "relu", "leaky", "tanh"]
 
 LEAK = 0.2
 NORM_FLOOR = 1e-3
-PIECE_CHANNELS = 8
+PIECE_CHANNELS = 8  # four that place the joints, then the numbers
+PIECE_NUMBERS = 4  # random numbers that each brick or plank has to itself
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class NetworkLayer:
     skip: bool = False
     pieces: bool = False  # whether an inject reads the channels of `field.courses`
     tiles: int = 0  # channels of TileGAN's latent tiles that an inject reads
+    traits: int = 0  # channels that steer an inject; they are added for a bake, and never stored
 
     def source(self, window: Window) -> Window:
         """The cells that this layer reads to put out `window`."""
@@ -98,7 +100,7 @@ class Network:
         """How many channels of the field the layer at `index` reads."""
         layer = self.layers[index]
         grain = layer.noise + self.codes
-        inject = grain + 2 * self.waves + PIECE_CHANNELS * layer.pieces + layer.tiles
+        inject = grain + 2 * self.waves + PIECE_CHANNELS * layer.pieces + layer.tiles + layer.traits
         return {"inject": inject, "grain": grain, "base": self.picture}.get(layer.op, 0)
 
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from core import Terrain, Texture, load_model
+from core import Terrain, Texture, Window, load_model
 from core.model.file import read_info
 from core.model.library import SHIPPED, models_in, thumbnail_of
 from core.readers.exemplar.relief import slopes_of_height, slopes_of_normal
@@ -14,27 +14,46 @@ from weights.retrain import RECIPES, jobs_for
 from ..making import difference
 
 MODELS = models_in(SHIPPED)
-TERRAINS = [name for name, path in MODELS.items() if read_info(path).tiles]
+INFOS = {name: read_info(path) for name, path in MODELS.items()}
+MATERIALS = [name for name, info in INFOS.items() if not info.tiles]
+TERRAINS = [name for name, info in INFOS.items() if info.tiles and not info.tiles.land]
+
+
+def seam_errors(texture, maps):
+    """Down and across, in 8-bit steps: how far a repeat of the tile is from what the generator draws there.
+
+    The window straddles the tile's edge and is decoded in one piece, so it has no seam of its own.
+    """
+    height, width = texture.tile.height, texture.tile.width
+    for window in (Window(height - 8, 100, 16, 64), Window(100, width - 8, 64, 16)):
+        rows, columns = window.indices()
+        repeated = {name: values[rows % height, columns % width] for name, values in maps.items()}
+        yield difference(repeated, texture.maps(window))
+
+
+@pytest.mark.parametrize("name", ["bricks", "floor_tiles", "round_tiles", "snow"])
+def test_the_seam_test_fails_without_wrapping(name):
+    texture = Texture(load_model(name), (200, 176), 7, wrap="none", backend="numpy")
+    assert min(seam_errors(texture, texture.maps())) > 5
 
 
 def test_every_model_has_its_recipe_thumbnail_and_credit():
-    assert set(RECIPES) == set(MODELS)
-    for name, path in MODELS.items():
-        info = load_model(name).info
-        assert thumbnail_of(path).exists()
+    assert all(thumbnail_of(path).exists() for path in MODELS.values())
+    for name, info in INFOS.items():
+        if info.weights_of:
+            continue
         job = jobs_for(name, Path("data"), Path("out"))[0]
         assert (info.credit, info.exemplar_size) == (job.credit, job.exemplar_size or info.exemplar_size)
 
 
-@pytest.mark.parametrize("name", [name for name in MODELS if name not in TERRAINS])
+@pytest.mark.parametrize("name", MATERIALS)
 def test_a_material_is_seamless_the_same_everywhere_and_has_normals_that_follow_its_height(name):
     model = load_model(name)
-    maps = Texture(model, (500, 384), 7, backend="torch").maps()
+    texture = Texture(model, (500, 384), 7, backend="torch")
+    maps = texture.maps()
     assert difference(maps, Texture(model, (500, 384), 7, backend="numpy", chunk=300).maps()) <= 1
     assert difference(maps, Texture(model, (500, 384), 7, backend="onnx").maps()) <= 1
-    for axis in (0, 1):
-        steps = np.abs(maps["color"] - np.roll(maps["color"], 1, axis)).mean((1 - axis, 2))
-        assert steps[0] < 1.2 * steps[1:].max()
+    assert max(seam_errors(texture, maps)) <= 1
     ours, theirs = slopes_of_normal(maps["normal"]), slopes_of_height(maps["height"])
     assert np.corrcoef((ours - ours.mean((0, 1))).ravel(), theirs.ravel())[0, 1] > 0.7
 

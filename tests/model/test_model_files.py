@@ -39,7 +39,7 @@ def test_the_safetensors_library_and_we_read_each_other(stored, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": "3"}, "Update TexGAN"),
+        ({"version": "4"}, "Update TexGAN"),
         ({"format": "pt"}, "not a TexGAN model"),
         ({"info": "[]"}, "table"),
     ],

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from ...base.errors import TexganError
-from ...base.files import safe_name
+from ...base.files import reading, safe_name
 from ...export.onnx.network import export_onnx
 from ...export.onnx.seeded import export_seeded
 from ...jobs.job import parse_size
-from ...model.library import load_model
+from ...model.library import find_model, load_model
 from ..console import say
 from .shared import Commands
 
@@ -34,10 +34,12 @@ def _export(
         raise TexganError("--size and --look are for the seeded graph. Add --seeded, or leave them out.")
     loaded = load_model(model)
     path = (out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx").expanduser()
-    if seeded:
-        export_seeded(loaded, path, detail, size, look)
-    else:
-        export_onnx(loaded, path, detail)
+    with reading([find_model(model)]):
+        if seeded:
+            export_seeded(loaded, path, detail, size, look)
+        else:
+            export_onnx(loaded, path, detail)
+    if not seeded:
         say("This graph is fed its latent field. With --seeded, it takes only a seed and a window.")
     print(path)
     return 0

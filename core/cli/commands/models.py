@@ -24,17 +24,16 @@ def _models(as_json: bool) -> int:
             say(f"warning: {error}")
             continue
         looks = [look.name for look in info.looks]
+        traits = [trait.name for trait in info.traits]
         rows.append(
             {"name": name, "method": info.method, "maps": info.maps, "exemplar_size": info.exemplar_size}
             | {"looks": looks, "estimated": info.estimated, "metres": info.metres, "credit": info.credit}
-            | {"detail": info.detail}
+            | {"detail": info.detail, "traits": traits, "category": info.category, "grain": info.grain}
         )
         if not as_json:
-            maps = ", ".join(info.maps)
-            extra = f"; looks: {', '.join(looks)}" if looks else ""
-            print(
-                f"{name:<18}{info.method:<8}{info.exemplar_size:>5} px  detail {info.detail}  {maps}{extra}"
-            )
+            lists = {"": info.maps, "looks: ": looks, "traits: ": traits}
+            contents = "; ".join(label + ", ".join(names) for label, names in lists.items() if names)
+            print(f"{name:<18}{info.method:<8}{info.exemplar_size:>5} px  detail {info.detail}  {contents}")
     if as_json:
         print(json.dumps(rows, indent=2))
     return 0

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.streams import MaterialStream
 from ...inference.field import courses as laying
-from ...inference.field.field import PHASE_PIXELS, PHASE_STREAM
+from ...inference.field.field import PHASE_PIXELS
 from ...inference.field.noise import GOLDEN, LAST_SHIFT, NOISE_MEAN, NOISE_STD, ROUNDS
 from ...inference.field.waves import snap, strength
 from ...model.model import Courses, Model
+from ...model.network import PIECE_NUMBERS
 from .symbols import Symbol
 
 
@@ -25,7 +27,7 @@ class GraphField:
         self._model, self._network, self._detail = model, model.info.network_at(detail), detail
         self._period, self._code, self._pattern = period, *codes
         self._seeded = _absorb(seed.constant(0), seed)
-        bits = _shifted(_absorb(self._key(PHASE_STREAM), seed.constant(np.arange(2))), 12)
+        bits = _shifted(_absorb(self._key(MaterialStream.PHASE), seed.constant(np.arange(2))), 12)
         origin = (bits.to(np.float64) + 0.5) / 2**52 * PHASE_PIXELS
         self._origin = origin.part(0, 1, 0), origin.part(1, 2, 0)
 
@@ -81,23 +83,23 @@ class GraphField:
         course, within = _floor(cycles) * len(courses.edges) - 1, _fraction(cycles)
         for edge in courses.edges:
             course = course + within.at_least(edge)
-        back, ahead, traits = self._along(courses, course.wrapped(count), centres[1 - axis])
+        back, ahead, numbers = self._along(courses, course.wrapped(count), centres[1 - axis])
         back, ahead = back.to(np.float32), ahead.to(np.float32)
         joints = laying.joint_channels(
             back, ahead, back.op("Min", ahead), courses.width, lambda x: x.op("Exp")
         )
-        return [*joints, _standard(traits.part(0, laying.TRAITS, 1))]
+        return [*joints, _standard(numbers.part(0, PIECE_NUMBERS, 1))]
 
     def _along(self, courses: Courses, course: Symbol, along: Symbol) -> tuple[Symbol, Symbol, Symbol]:
         """`hashed_pieces`: the distances back and ahead to a joint, and each piece's bytes."""
         length, per_tile = laying.fitted_length(courses, self._period[1 - courses.axis])
-        own = self._bytes(laying.STREAM, 8, course, course.constant(0))
+        own = self._bytes(MaterialStream.COURSES, 8, course, course.constant(0))
         if not length:
             far = along.constant(laying.NO_JOINT * courses.width)
             return far, far, own
 
         def drawn(piece: Symbol) -> Symbol:
-            return self._bytes(laying.STREAM + 1, 8, course, piece.wrapped(per_tile))
+            return self._bytes(MaterialStream.PIECES, 8, course, piece.wrapped(per_tile))
 
         def joint(piece: Symbol) -> Symbol:
             return piece.to(np.float64) + courses.jitter * (

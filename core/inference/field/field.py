@@ -1,15 +1,19 @@
 """The latent field Z = [local, periodic, global] of PSGAN's section 2, on any window."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.plane import Period, Window
 from ...base.progress import Notify, ignore
+from ...base.streams import MaterialStream
 from ...model.model import Model
 from ...readers.pictures import read_mask
 from .blend import Blend
-from .courses import Pieces, hashed_pieces, piece_channels
+from .courses import LaidPieces, Pieces, hashed_pieces
 from .latent import Latent, Waves
 from .layout import Shares, mask_shares, softened
 from .looks import RANDOM, look_code, shuffled_names
@@ -17,10 +21,12 @@ from .noise import noise_at, uniform
 from .variants import Variants
 from .waves import phasors, snap, strength
 
-PHASE_STREAM = 1000  # the streams below it are the layers' noise
 PHASE_PIXELS = 4096  # the range of a pattern's random offset
 _VARIANT_ROWS = 1 << 32  # between the variants' parts of the noise plane
 _RANDOM_PATCHES = 16  # different draws in a quilt of random looks
+
+Steering = Callable[[int, Window, LaidPieces | None], list[Array]]
+"""(a layer's index, its cells, the pieces on them) -> the channels that steer that layer."""
 
 
 class Field:
@@ -39,11 +45,16 @@ class Field:
         variants: int = 1,
         detail: int = 1,
         notify: Notify = ignore,
+        steering: Steering | None = None,
     ) -> None:
-        self._model, self._seed, self._notify = model, seed, notify
-        self._network, self._detail = model.info.network_at(detail), detail
+        self._model = model
+        self._seed = seed
+        self._notify = notify
+        self._steering = steering
+        self._detail = detail
+        self._network = model.info.network_at(detail)
         self._period: Period = (size[0] if wraps[0] else None, size[1] if wraps[1] else None)
-        self._origin = uniform(seed, PHASE_STREAM, 2) * PHASE_PIXELS  # the random phase of equation 2
+        self._origin = uniform(seed, MaterialStream.PHASE, 2) * PHASE_PIXELS  # the random phase of equation 2
         self._variants = (
             Variants(variants, (size[0] * detail, size[1] * detail), self._network) if variants > 1 else None
         )
@@ -101,7 +112,8 @@ class Field:
 
     def latent(self, index: int, cells: Window) -> Latent:
         """The input of the inject or grain layer at `index` in the network."""
-        network, stride = self._network, self._network.strides[index] / self._detail
+        network = self._network
+        stride = network.strides[index] / self._detail
         rows, columns = (
             place % round(pixels / stride) if pixels else place
             for place, pixels in zip(cells.indices(), self._period, strict=True)
@@ -111,8 +123,11 @@ class Field:
         noise = noise_at(self._seed, index, network.layers[index].noise, rows, columns)
         shares = self._shares.on(cells, stride) if self._shares else np.ones((1, 1, 1), np.float32)
         others = [shares @ self._codes.astype(np.float32)] if network.codes else []
-        if network.layers[index].pieces:
-            others.append(self._pieces(cells, stride))
+        pieces = self._pieces(cells, stride) if network.layers[index].pieces else None
+        if pieces:
+            others.append(pieces.channels())
+        if self._steering:
+            others += self._steering(index, cells, pieces)
         waves = self._waves(cells, stride, shares) if network.layers[index].op == "inject" else []
         return Latent(noise, waves, others)
 
@@ -129,7 +144,7 @@ class Field:
                 waves.append(Waves(along_y, along_x, share))
         return waves
 
-    def _pieces(self, cells: Window, stride: float) -> Array:
+    def _pieces(self, cells: Window, stride: float) -> LaidPieces:
         courses = self._model.info.courses
         assert courses is not None
         axis = courses.axis
@@ -140,16 +155,18 @@ class Field:
         pieces = hashed_pieces(courses, self._seed, count, along)
         if self._variants:
             pieces = self._varied(pieces, frequency)
-        return piece_channels(
-            courses, (centres[axis] + self._origin[axis]) * frequency, centres[1 - axis], pieces
-        )
+        cycles = (centres[axis] + self._origin[axis]) * frequency
+        laid = LaidPieces.on(courses, cycles, centres[1 - axis], pieces)
+        return replace(laid, frequency=frequency, origin=self._origin[axis])
 
     def _varied(self, pieces: Pieces, frequency: float) -> Pieces:
-        """A brick or a plank that lies well inside its tile takes its variant's traits. Its joints stay."""
-        courses, variants = self._model.info.courses, self._variants
+        """A brick or a plank that lies well inside its tile takes its variant's numbers. Its joints stay."""
+        courses = self._model.info.courses
+        variants = self._variants
         assert courses is not None
         assert variants is not None
-        axis, network = courses.axis, variants.network
+        axis = courses.axis
+        network = variants.network
         first = next(index for index, layer in enumerate(network.layers) if layer.pieces)
         clear = (variants.shared(first).bottom + 1) * network.strides[first] / self._detail
         across, length = (variants.period[which] // self._detail for which in (axis, 1 - axis))
@@ -160,9 +177,10 @@ class Field:
             return float((cycle + courses.edges[within]) / frequency - self._origin[axis])
 
         def varied(course: int, along: Array) -> tuple[Array, Array, Array]:
-            back, ahead, traits = pieces(course, along)
+            back, ahead, own = pieces(course, along)
             low, high = sorted((edge(course), edge(course + 1)))
-            row, (column, start) = int(low // across), np.divmod(along - back, length)
+            row = int(low // across)
+            column, start = np.divmod(along - back, length)
             inside = (start >= clear) & (start + back + ahead <= length - clear)
             inside &= low % across >= clear and high - row * across <= across - clear
             places = (row, column.astype(np.int64))
@@ -171,7 +189,7 @@ class Field:
             )
             for number in np.unique(numbers[numbers > 0]).tolist():
                 theirs = hashed_pieces(courses, self._seed, count, length, number)(course, along)[2]
-                traits = np.where((numbers == number)[:, None], theirs, traits)
-            return back, ahead, traits
+                own = np.where((numbers == number)[:, None], theirs, own)
+            return back, ahead, own
 
         return varied

@@ -22,7 +22,7 @@ class Latent:
 
     noise: Array  # uint8 [height, width, channels]
     waves: list[Waves]  # to be summed
-    others: list[Array]  # codes, pieces or tiles: float32 [height, width, ..], or [1, 1, ..] if uniform
+    others: list[Array]  # codes, pieces, tiles, traits: float32 [height, width, ..]; [1, 1, ..] if uniform
 
 
 class Latents(Protocol):

@@ -6,15 +6,15 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import TexganError, unknown
+from ...base.streams import MaterialStream
 from ...model.model import ModelInfo
 from .noise import uniform
 
 RANDOM = "random"
-_ORDER_STREAM, _FIRST_DRAW_STREAM = 2000, 3000
 
 
 def shuffled_names(info: ModelInfo, seed: int) -> list[str]:
-    return [info.looks[i].name for i in np.argsort(uniform(seed, _ORDER_STREAM, len(info.looks)))]
+    return [info.looks[i].name for i in np.argsort(uniform(seed, MaterialStream.LOOK_ORDER, len(info.looks)))]
 
 
 def look_code(info: ModelInfo, look: str, seed: int, slot: int) -> tuple[Array, Array]:
@@ -25,7 +25,7 @@ def look_code(info: ModelInfo, look: str, seed: int, slot: int) -> tuple[Array, 
     codes = np.array([known.code for known in info.looks])
     if look.strip().lower() == RANDOM:
         # Cubed, so that a draw lies near one or two looks and not in the grey middle of them all.
-        shares = (-np.log(uniform(seed, _FIRST_DRAW_STREAM + slot, len(codes)))) ** 3
+        shares = (-np.log(uniform(seed, MaterialStream.RANDOM_LOOK + slot, len(codes)))) ** 3
     else:
         shares = _shares(look, [known.name.casefold() for known in info.looks])
     return shares @ codes / shares.sum(), codes[shares.argmax()]

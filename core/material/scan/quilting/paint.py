@@ -24,7 +24,7 @@ def paint(quilt: Quilt, maps: tuple[str, ...], window: Window) -> Array:
         shared = whole.overlap(window)
         assert shared is not None
         part = shared.moved(-whole.top, -whole.left)
-        share = _share(piece.outline, part, step) if piece.outline.depths else None
+        share = coverage(piece.outline, part, step) if piece.outline.depths else None
         for name, channels in channel_slices(maps).items():
             old = result[(channels, *shared.within(window))]
             new = quilt.bank.pixels(name, piece.place, shared.within(whole))
@@ -41,7 +41,7 @@ def paint(quilt: Quilt, maps: tuple[str, ...], window: Window) -> Array:
     return result
 
 
-def _share(outline: Outline, part: Window, step: int) -> Array:
+def coverage(outline: Outline, part: Window, step: int) -> Array:
     """How much of each pixel is the piece's: all or none, but for a feather of two or three pixels."""
     top, left = part.top // step - 2, part.left // step - 2
     around = Window(top, left, part.bottom // step + 3 - top, part.right // step + 3 - left)
