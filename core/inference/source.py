@@ -63,7 +63,7 @@ class NetworkSource(Source):
 
     @property
     def on_card(self) -> bool:
-        return getattr(self.decoder, "on_card", False)
+        return self.decoder.on_card
 
     def start(self, window: Window) -> Pending:
         return self.decoder.start(self.field, window)

@@ -9,7 +9,7 @@ from core import Terrain, Texture, Window, load_model
 from core.model.file import read_info
 from core.model.library import SHIPPED, models_in, thumbnail_of
 from core.readers.exemplar.relief import slopes_of_height, slopes_of_normal
-from weights.retrain import RECIPES, jobs_for
+from weights.retrain import jobs_for
 
 from ..making import difference
 

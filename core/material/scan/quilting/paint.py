@@ -1,5 +1,7 @@
 """Laying the pieces at the picture's full size. Every map is cut along the same lines."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ....base.arrays import Array
@@ -13,20 +15,24 @@ from .tone import SPACING
 
 def paint(quilt: Quilt, maps: tuple[str, ...], window: Window) -> Array:
     """float32 [channels, height, width], as a decoder gives it."""
-    step, result = (
-        quilt.bank.scan.step,
-        np.zeros((channel_count(maps), window.height, window.width), np.float32),
-    )
-    top, left = window.top // step, window.left // step
-    planned = Window(top, left, -(-window.bottom // step) - top, -(-window.right // step) - left)
+    result = np.zeros((channel_count(maps), window.height, window.width), np.float32)
+    paint_planes(quilt, {name: result[channels] for name, channels in channel_slices(maps).items()}, window)
+    return result
+
+
+def paint_planes(quilt: Quilt, planes: Mapping[str, Array], window: Window) -> None:
+    """Lay the patches of each named map into its float32 [channels, height, width]."""
+    step = quilt.bank.scan.step
+    aligned = window.aligned(step)
+    planned = Window(aligned.top // step, aligned.left // step, aligned.height // step, aligned.width // step)
     for where, piece in quilt.pieces(planned):
         whole = where.scaled(step)
         shared = whole.overlap(window)
         assert shared is not None
         part = shared.moved(-whole.top, -whole.left)
         share = coverage(piece.outline, part, step) if piece.outline.depths else None
-        for name, channels in channel_slices(maps).items():
-            old = result[(channels, *shared.within(window))]
+        for name, values in planes.items():
+            old = values[(slice(None), *shared.within(window))]
             new = quilt.bank.pixels(name, piece.place, shared.within(whole))
             if name in piece.tones:
                 new += interpolated(
@@ -38,7 +44,6 @@ def paint(quilt: Quilt, maps: tuple[str, ...], window: Window) -> Array:
                 new -= old
                 new *= share
                 old += new
-    return result
 
 
 def coverage(outline: Outline, part: Window, step: int) -> Array:
