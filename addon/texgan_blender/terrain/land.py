@@ -166,9 +166,6 @@ def has_layers(obj: bpy.types.Object) -> bool:
     return record.is_terrain(obj) and bool(group_of(obj))
 
 
-is_dressed = has_layers
-
-
 def images_of(obj: bpy.types.Object) -> dict[str, Any]:
     material = material_of(obj)
     found = {name: material and tagged(material.node_tree, name) for name in shading.MAPS}

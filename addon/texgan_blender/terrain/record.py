@@ -18,6 +18,7 @@ from bpy.props import (
 
 from ..engine import api
 from ..material import settings
+from ..material.record import stored_job
 from ..models import gallery
 
 VERSION = 3
@@ -72,7 +73,7 @@ def job_of(obj: bpy.types.Object) -> api.TerrainJob:
     global _last
     key = (obj.texgan.version, obj.texgan.job)
     if not _last or _last[0] != key or _last[1].model not in gallery.entries():
-        _last = key, settings.stored_job(api.TerrainJob, obj.name, obj.texgan, VERSION)
+        _last = key, stored_job(api.TerrainJob, obj.name, obj.texgan, VERSION)
     for layer in _last[1].layers:
         if layer.material and layer.material not in gallery.entries():
             raise api.TexganError(f"The material {layer.material!r} is not in the gallery. Import it first.")

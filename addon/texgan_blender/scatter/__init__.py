@@ -1,0 +1,1 @@
+"""Plants and rocks on a terrain, as instances in geometry nodes."""
