@@ -9,7 +9,7 @@ from .errors import TexganError
 from .files import is_being_read, replacing
 
 _END_BYTES = 12  # a PNG's IEND chunk
-_MOST_BYTES = 8 << 20
+_MOST_BYTES = 128 << 20
 
 
 def _signature(content: bytes) -> bytes:
@@ -48,4 +48,4 @@ def write_preview(model: Path, save: Callable[[Path], None]) -> Path:
                 body, end = content[:-_END_BYTES], content[-_END_BYTES:]
                 draft.write_bytes(body + _signature(body) + end)
             return path
-    raise TexganError(f"{usual.name} and {spare.name} are other pictures. Give the model another name.")
+    raise TexganError(f"{usual.name} and {spare.name} are other pictures. Move them, or give another name.")

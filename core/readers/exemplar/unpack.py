@@ -8,6 +8,7 @@ from ...base.arrays import Array, Maps
 from ...base.progress import Notify
 from ...maps.colour import to_linear
 from ..pictures import is_cutout, read_layers
+from ..pictures.spikes import spike_note, without_spikes
 from .evidence import (
     IS_RELIEF,
     correlation,
@@ -25,6 +26,7 @@ from .roles import PACKED, STAND_INS
 
 _OPPOSED = -0.2  # the correlation under which two maps' slopes go opposite ways
 _SAME_MAP = 0.9
+_SET_SPIKE = 4.0  # times a material's usual range of heights. Pits and pebbles reach less far
 
 
 def data_maps(files: dict[str, Path], shape: tuple[int, int], say: Notify) -> Maps:
@@ -50,7 +52,13 @@ def data_maps(files: dict[str, Path], shape: tuple[int, int], say: Notify) -> Ma
             holed = alpha is not None and role != "metalness" and is_cutout(alpha) and alpha.max() > 0.5
             if alpha is not None and holed and STAND_INS.get(role, role) == "height":
                 values = fill_holes(values, alpha > 0.5)
-            maps |= _as_map(role, _grey_of(values, alpha if role == "opacity" else None), shape)
+            grey = _grey_of(values, alpha if role == "opacity" else None)
+            if role in ("height", "depth"):
+                heights, spikes = without_spikes(grey[..., 0], beyond=_SET_SPIKE)
+                grey = heights[..., None]
+                if spikes:
+                    say(spike_note(files[role].name, spikes))
+            maps |= _as_map(role, grey, shape)
         if (
             alpha is not None
             and role in ("normal", "metalness")

@@ -11,6 +11,7 @@ from .encodings import decoded
 from .formats import decode
 from .holes import is_cutout, stray_marks
 from .raster import Pixel, Raster, sample
+from .spikes import spike_note, without_spikes
 
 _SRTM_VOIDS = (-32768, -32767)
 _ABSURD = 1e30  # GIS programs mark voids with the largest float
@@ -37,9 +38,16 @@ def read_heights(path: Path, *, named: bool = False) -> Heights | None:
     known, notes = known_of(raster, path, guess=raster.deep)
     gain, offset = raster.to_metres or (1, 0)
     values = np.full(known.shape, np.nan, np.float32)
-    stored = raster.values[known, 0]
+    stored = levelled(raster, known, path, notes)[known]
     values[known] = stored if (gain, offset) == (1, 0) else stored * np.float64(gain) + offset
     return Heights(values, raster.pixel, (*raster.notes, *notes))
+
+
+def levelled(raster: Raster, known: Array, path: Path, notes: list[str]) -> Array:
+    """A relief's values without their spikes, which are added to `notes`."""
+    values, spikes = without_spikes(raster.values[..., 0], known)
+    notes += [spike_note(path.name, spikes)] if spikes else []
+    return values
 
 
 def as_relief(raster: Raster, path: Path, named: bool = False) -> Raster | None:

@@ -1,5 +1,6 @@
 """Masks and guides, on whatever ground they were painted."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.progress import Notify, ignore
 from .formats import decode
-from .heights import as_relief, known_of
+from .heights import as_relief, known_of, levelled
 from .holes import CLEAR, OPAQUE
 from .plain import picture_of
 from .raster import Raster
@@ -48,6 +49,8 @@ def read_sketch(path: Path, *, in_grey: bool, notify: Notify = ignore) -> tuple[
     stretched = _stretched(relief, path, notify) if relief else None
     if stretched is not None:
         return stretched[..., None], True
+    if in_grey:  # heights are numbers, whatever gamma a program has stamped on them
+        raster = replace(raster, space=None)
     return _strokes(picture_of(raster, colour=True), path, notify), False
 
 
@@ -56,7 +59,7 @@ def _stretched(relief: Raster, path: Path, notify: Notify) -> Array | None:
     # In a painted guide, 0 and 65535 are meant.
     surveyed = relief.pixel is not None or bool((relief.values < 0).any())
     known, notes = known_of(relief, path, guess=relief.deep and surveyed)
-    heights = relief.values[known, 0].astype(np.float32)
+    heights = levelled(relief, known, path, notes)[known].astype(np.float32)
     low, span = (heights.min(), np.ptp(heights)) if heights.size else (0, 0)
     if relief.alpha is not None and relief.alpha.min() < OPAQUE and relief.alpha.max() > CLEAR:
         soft = np.mean((relief.alpha > CLEAR) & (relief.alpha < OPAQUE)) > _NOTICEABLE

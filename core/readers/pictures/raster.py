@@ -8,6 +8,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...maps.colour import to_srgb
+from .spaces import ColourSpace
 
 MAX_PIXELS = 150_000_000
 _SAMPLE_SIDE = 512
@@ -26,6 +27,7 @@ class Raster:
     to_metres: tuple[float, float] | None = None  # the gain and the offset, if it declares heights
     pixel: Pixel | None = None  # if it is a map
     notes: tuple[str, ...] = ()  # what had to be assumed; each goes on from the file's name
+    space: ColourSpace | None = None  # as colour, if it declares another than sRGB or plain linear light
 
     @property
     def deep(self) -> bool:
@@ -39,7 +41,17 @@ class Raster:
             shades /= np.float32(self.white)
         if self.values.dtype.kind == "f" and not np.isfinite(shades).all():
             np.nan_to_num(shades, copy=False, posinf=1, neginf=0)
+        if colour and self.space:
+            return self.space.to_srgb(shades)
         return to_srgb(shades) if colour and self.linear else shades
+
+
+def unpremultiplied(values: Array, alpha: Array) -> Array:
+    """For a file whose colour is multiplied by its alpha. The type stays."""
+    straight = values / np.where(alpha > 0, alpha, 1)[..., None]
+    if values.dtype.kind != "f":
+        straight = np.rint(straight).clip(0, np.iinfo(values.dtype).max)
+    return straight.astype(values.dtype)
 
 
 def check_size(path: Path, height: int, width: int) -> None:

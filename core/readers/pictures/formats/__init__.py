@@ -10,6 +10,7 @@ from typing import Protocol
 from ....base.errors import TexganError
 from ..raster import Raster
 from . import borrowed, exr, gdal, hgt, npy, pillow, raw, tiff
+from .headers import header_of
 from .own import with_record
 
 SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".tga", ".bmp", ".exr", ".dds", ".avif"}
@@ -18,9 +19,10 @@ HEIGHT_SUFFIXES = SUFFIXES | {".hgt", *gdal.DRIVERS, *raw.SAMPLES}
 SIDECARS = {".json", *gdal.SIDECARS}
 """Files that say more about the one beside them."""
 
+_RAW_PHOTOS = ".dng .cr2 .cr3 .crw .nef .nrw .arw .sr2 .raf .orf .rw2 .pef .srw .3fr .iiq .erf .x3f"
 _UNREAD = {
     "export it as PNG, TIFF or EXR": ".psd .psb .xcf .kra .hdr .ktx .ktx2 .jxl .tx .sbsar .gif .svg",
-    "develop it to TIFF or JPEG": ".dng .cr2 .cr3 .nef .arw .raf .orf .rw2",
+    "develop it to TIFF or JPEG": _RAW_PHOTOS,
     "convert it to GeoTIFF with gdal_translate": ".jp2 .img .dem .dt1 .dt2 .nc .vrt .adf .bt .ter .xyz",
 }
 _REMEDIES = {suffix: remedy for remedy, suffixes in _UNREAD.items() for suffix in suffixes.split()}
@@ -38,6 +40,8 @@ def decode(path: Path, *, colour: bool = False, rough: bool = False) -> Raster:
         raster = pillow.read(path, colour, rough) if reader is pillow else reader.read(path, colour)
         if raster.values.ndim != 3 or raster.values.shape[2] not in (1, 3) or not raster.values.size:
             raise ValueError("it holds no picture")
+        if colour and not raster.space and not raster.linear:
+            raster = replace(raster, space=header_of(path).space)
     raster = raster if rough else with_record(raster, path)
     return replace(raster, notes=tuple(f"{path.name} {note}" for note in raster.notes))
 
@@ -69,6 +73,11 @@ def _reader_of(path: Path) -> Reader:
     suffix = path.suffix.lower()
     if suffix in raw.SAMPLES:
         return raw
+    if suffix in _RAW_PHOTOS.split() or header_of(path).is_raw:
+        raise TexganError(
+            f"{path} is a camera's raw file, of which only a thumbnail could be read. "
+            "Develop it to TIFF or JPEG first."
+        )
     if borrowed.is_needed(path):
         return borrowed
     if suffix in (".tif", ".tiff"):

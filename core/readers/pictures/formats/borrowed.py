@@ -1,12 +1,13 @@
 """Pictures that another program decodes for us. Blender does, where its Python has no library for them."""
 
-import importlib.util
+import importlib
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from ..raster import Raster, check_size
+from .exr import straight
 from .headers import header_of
 
 Lender = Callable[[Path], Path]
@@ -21,7 +22,13 @@ _TRANSPOSED, _UPSIDE_DOWN, _MIRRORED = (5, 6, 7, 8), (3, 4, 7, 8), (2, 3, 6, 7) 
 
 def is_needed(path: Path) -> bool:
     library = _LIBRARIES.get(path.suffix.lower())
-    return bool(lenders and library and not importlib.util.find_spec(library))
+    if not lenders or not library:
+        return False
+    try:
+        importlib.import_module("PIL.Image" if library == "PIL" else library)
+    except (ImportError, OSError):  # it may be installed and still lack its DLLs
+        return True
+    return False
 
 
 def size(path: Path) -> tuple[int, int]:
@@ -40,4 +47,6 @@ def read(path: Path, colour: bool) -> Raster:
     ]
     white = 255 if pixels.dtype == np.uint8 else 1
     alpha = None if pixels[..., 3].min() >= white else pixels[..., 3] / np.float32(white)
-    return Raster(pixels[..., :3], white, alpha, linear=path.suffix.lower() == ".exr")
+    is_exr = path.suffix.lower() == ".exr"
+    values = straight(pixels[..., :3], alpha) if is_exr and alpha is not None else pixels[..., :3]
+    return Raster(values, white, alpha, linear=is_exr)

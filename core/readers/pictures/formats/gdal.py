@@ -14,9 +14,10 @@ import numpy as np
 
 from ....base.arrays import Array
 from ....base.errors import require
-from ..raster import Raster, check_size
+from ..raster import Raster, check_size, unpremultiplied
 from .channels import height_channel
 from .ground import gdal_errors, grid_unit, metres_in, pixel_of
+from .headers import header_of
 
 # Named, since other drivers follow a file's links to anywhere.
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".bil": "EHdr", ".flt": "EHdr"}
@@ -45,6 +46,8 @@ def read(path: Path, colour: bool) -> Raster:
         values = np.moveaxis(dataset.read(bands), 0, 2)
         white, void = _white(dataset, values), _void(dataset, bands[0], values)
         alpha = _alpha(dataset.read(alphas[0]), white) if alphas else None
+        if alpha is not None and header_of(path).premultiplied:
+            values = unpremultiplied(values, alpha)
         if kinds[0] == "palette" and values.itemsize == 1:
             table = np.zeros((256, 3), np.uint8)
             for index, entry in dataset.colormap(1).items():

@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import Array
-from ....base.errors import TexganError, require
+from ....base.errors import require
 from ..raster import Raster, check_size
+from .headers import header_of
 
 HEIF_SUFFIXES = {".heic", ".heif"}
 # Named, since some of Pillow's other readers start programs.
 _FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "DDS", "AVIF", "HEIF", "TGA")
 _HEIF_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif1")
-_ORIENTATION, _GRID, _NO_DATA = 0x0112, 33550, 42113  # tags
+_SUBFILE_TYPE, _ORIENTATION, _GRID, _NO_DATA = 254, 274, 33550, 42113  # tags
+_REDUCED, _MASK = 1, 4  # bits of the subfile type
 _ROUGH_SIDE = 256
 
 
@@ -35,11 +37,36 @@ def opened(path: Path) -> Any:
     except UnidentifiedImageError as error:
         raise ValueError("its format is unknown") from error
     try:
+        if (
+            image.format == "TIFF" and image.tag_v2.get(_SUBFILE_TYPE, 0) & _REDUCED
+        ):  # a thumbnail comes first
+            image.seek(next(iter(_pages(image, lambda kind: not kind & (_REDUCED | _MASK))), 0))
         check_size(path, image.height, image.width)
-    except TexganError:
+    except BaseException:
         image.close()
         raise
     return image
+
+
+def _pages(image: Any, wanted: Callable[[int], bool]) -> list[int]:
+    """The numbers of a TIFF's first pages whose subfile type is `wanted`."""
+    from PIL.TiffImagePlugin import ImageFileDirectory_v2
+
+    image.fp.seek(0)
+    start = image.fp.read(8)
+    directory = ImageFileDirectory_v2(start + image.fp.read(8) if 43 in start[2:4] else start)  # BigTIFF
+    kinds: list[int] = []
+    length = image.fp.seek(0, io.SEEK_END)
+    while 0 < directory.next < length and len(kinds) < 16:
+        image.fp.seek(directory.next)
+        directory.load(image.fp)
+        kinds.append(directory.get(_SUBFILE_TYPE, 0))
+    return [page for page, kind in enumerate(kinds) if wanted(kind)]
+
+
+def has_mask(image: Any) -> bool:
+    """Whether a TIFF keeps its transparency in a page of its own."""
+    return bool(_pages(image, lambda kind: kind == _MASK))
 
 
 def size(path: Path) -> tuple[int, int]:
@@ -57,7 +84,12 @@ def read(path: Path, colour: bool, rough: bool = False) -> Raster:
             return Raster(both[..., :1], 65535, both[..., 1] / np.float32(65535))
         if rough:
             stored.draft(None, (_ROUGH_SIDE, _ROUGH_SIDE))
-        tags, image = dict(getattr(stored, "tag_v2", {})), _upright(stored)
+        tags = dict(getattr(stored, "tag_v2", {}))
+        image = _upright(stored)
+    if header_of(path).overrides_profile:
+        image.info.pop("icc_profile", None)
+    if layout in ("L;2", "L;4") and image.info.get("transparency", 255) < 2 ** int(layout[2]):
+        image.info["transparency"] *= 255 // (2 ** int(layout[2]) - 1)  # as Pillow scales the pixels
     if image.mode == "F" or image.mode.startswith("I"):
         values, white, alpha = np.asarray(image)[..., None], 1 if image.mode == "F" else 65535, None
     else:
@@ -68,7 +100,9 @@ def read(path: Path, colour: bool, rough: bool = False) -> Raster:
         low, high = _again(path, _other_order), np.asarray(image)
         steps = low.astype(np.int32) - high
         values, white = (257 * values.astype(np.int32) + steps[..., :3]).clip(0, 65535).astype("u2"), 65535
-        alpha = (257.0 * high[..., 3] + steps[..., 3]).astype("f4") / 65535 if image.mode == "RGBA" else alpha
+        alpha = (257.0 * high[..., 3] + steps[..., 3]).astype("f4") / 65535 if image.mode == "RGBA" else None
+        if "transparency" in image.info:  # one colour, in all its 16 bits
+            alpha = (256 * high.astype(np.int32) + low != image.info["transparency"]).any(2).astype("f4")
     notes = (
         ("has a scale that is read only with rasterio (`pip install rasterio`).",) if _GRID in tags else ()
     )
@@ -124,8 +158,9 @@ def _to_srgb_profile(image: Any) -> Any:
     from PIL import ImageCms
 
     profile = io.BytesIO(image.info["icc_profile"])
-    image = image if image.mode == "CMYK" else image.convert("RGB")
+    is_grey = image.info["icc_profile"][16:20] == b"GRAY"
+    image = image if image.mode == "CMYK" else image.convert("L" if is_grey else "RGB")
     try:
         return ImageCms.profileToProfile(image, profile, ImageCms.createProfile("sRGB"), outputMode="RGB")
-    except ImageCms.PyCMSError:  # a grey or damaged profile: the pixels are still good
+    except ImageCms.PyCMSError:  # a damaged profile: the pixels are still good
         return image.convert("RGB")

@@ -21,9 +21,10 @@ def needs_gdal(path: Path) -> bool:
     try:
         with pillow.opened(path) as image:
             tags = dict(image.tag_v2)
+            has_mask = pillow.has_mask(image)
     except (ValueError, OSError, SyntaxError):
         return True
-    if not _is_laid_out_plainly(tags, order):
+    if has_mask or not _is_laid_out_plainly(tags, order):
         return True
     is_map = _MAP_TAGS & {*tags} or any(
         sidecar.exists() for sidecar in (path.with_suffix(".tfw"), Path(f"{path}.aux.xml"))
