@@ -16,12 +16,16 @@ from torch import nn
 
 from core import BakeJob, Texture, bake, load_model
 from core.base.allocator import keep_freed_memory
+from core.inference.backends.base import thread_count
 from core.inference.backends.choose import Backend
+from core.inference.backends.onnx.graph import Graph
+from core.inference.backends.onnx.sessions import CPU, open_session
 
 from .timing import Work, in_turns, machine, ratio, seconds
 
 SIDE = 2048
 BACKENDS: tuple[Backend, ...] = ("onnx", "torch", "numpy")
+_PEAK_CONVOLUTIONS = 8  # in a row, so that changing the layout at either end counts for little
 BASELINE = "SGAN5, eager torch"
 
 
@@ -39,11 +43,24 @@ def sgan5() -> Work:
 
 
 def peak_gflops() -> float:
-    """The best float32 matrix product of NumPy and torch."""
-    matrix = np.random.default_rng(0).random((2048, 2048), np.float32)
-    tensor = torch.from_numpy(matrix)
-    best = min(seconds(work) for work in (lambda: matrix @ matrix, lambda: tensor @ tensor) for _ in range(3))
-    return 2 * 2048**3 / best / 1e9
+    """The best float32 rate of any of our libraries, on work that suits it.
+
+    A BLAS may leave AVX-512 unused on a processor that it does not know, where onnxruntime does use it.
+    """
+    random = np.random.default_rng(0)
+    matrix, features = random.random((2048, 2048), np.float32), random.random((1, 128, 98, 98), np.float32)
+    tensor, graph = torch.from_numpy(matrix), Graph()
+    x = graph.input("x", np.float32, features.shape)
+    for _ in range(_PEAK_CONVOLUTIONS):
+        x = graph.node("Conv", x, random.random((128, 128, 3, 3), np.float32) / 576, pads=(1, 1, 1, 1))
+    graph.output("y", x, features.shape)
+    session = open_session(graph.serialised(), CPU, thread_count())
+    cases: list[tuple[int, Work]] = [
+        (2 * 2048**3, lambda: matrix @ matrix),
+        (2 * 2048**3, lambda: tensor @ tensor),
+        (2 * _PEAK_CONVOLUTIONS * 9 * 128**2 * 98**2, lambda: session.run(None, {"x": features})),
+    ]
+    return max(flops / seconds(work) for flops, work in cases for _ in range(4)) / 1e9
 
 
 def gmic(name: str, folder: Path) -> Work:
@@ -63,14 +80,14 @@ def report(names: list[str], folder: Path, rounds: int, slow: bool) -> None:
     cases, flops = {BASELINE: sgan5()}, {}
     for name in names:
         model = load_model(name)
-        for backend, detail in product(BACKENDS, model.info.details[:2]):
+        for backend, detail in product(BACKENDS, model.info.details):
             label = in_memory(name, backend, detail)
             cases[label] = Texture(model, (SIDE, SIDE), detail=detail, backend=backend, device="cpu").maps
             flops[label] = model.info.network_at(detail).flops_per_pixel() * SIDE**2
     times, peak = in_turns(cases, rounds), peak_gflops()
     if slow and shutil.which("gmic"):
         times["G'MIC patch synthesis, colour, one run"] = [seconds(gmic(names[0], folder))] * rounds
-    print(f"{machine()}\nMatrix-multiply peak: {peak:.0f} GFLOP/s\n")
+    print(f"{machine()}\nPeak: {peak:.0f} GFLOP/s\n")
     print("| 2048 x 2048 | seconds | times SGAN5 (least to most) | share of peak |\n|---|---|---|---|")
     for label, took in times.items():
         share = f"{flops[label] / median(took) / 1e9 / peak:.0%}" if label in flops else ""
@@ -97,7 +114,7 @@ def report_writing(name: str, folder: Path, rounds: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", nargs="+", default=["pebbles", "bricks"])
+    parser.add_argument("--models", nargs="+", default=["pebbles", "old_bricks"])
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--quick", action="store_true", help="leave out G'MIC")
     options = parser.parse_args()

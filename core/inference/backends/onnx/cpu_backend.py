@@ -16,7 +16,8 @@ from ..numpy_backend import NumpyDecoder
 from ..run import coarse_and_fine
 from .segment import Segment
 
-_PIECE = 352  # nine to a chunk. Smaller ones spend more on their halos than the cache saves
+# Four pieces to a chunk spend the least on their halos. Nine suit other numbers of cores better.
+_PIECE = 512 if thread_count() in (1, 2, 4) else 352
 _LARGE = 256 * 256  # pixels. A smaller piece is done before a graph of its own size has been compiled
 _GRAPHS_KEPT = 8
 _FRUGAL_PIECE = 128

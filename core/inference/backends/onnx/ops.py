@@ -24,6 +24,7 @@ class Value:
     channels: int
     side: int
     spare: tuple[int, int] = (0, 0)  # cells that the tensor has before and after `side`, which mean nothing
+    shuffled: bool = False  # just out of a shuffle, and so not in the blocked layout: a crop costs little
 
 
 class GraphOps:
@@ -39,7 +40,8 @@ class GraphOps:
 
     def crop(self, x: Value, rows: slice, columns: slice) -> Value:
         spare = (x.spare[0] + rows.start, x.spare[1] + x.side - rows.stop)
-        return replace(x, side=rows.stop - rows.start, spare=spare)
+        cropped = replace(x, side=rows.stop - rows.start, spare=spare)
+        return self.exact(cropped) if x.shuffled else cropped
 
     def _linear(self, x: Value, layer: NetworkLayer, spare: tuple[int, int] | None = None) -> Value:
         """Padding only ever fills spare cells, to give the result as many as `spare`."""
@@ -105,4 +107,4 @@ class GraphOps:
         pairs = self._node("Reshape", x.name, np.array([2 * channels, 2, -1], np.int64))
         wide = reshaped(self._node("Transpose", pairs, perm=(0, 2, 1)), [channels, 2], [1, 2])
         name = reshaped(self._node("Transpose", wide, perm=(0, 2, 1, 3)), [1, channels], [2, 2])
-        return Value(name, channels, 2 * x.side, (2 * x.spare[0], 2 * x.spare[1]))
+        return Value(name, channels, 2 * x.side, (2 * x.spare[0], 2 * x.spare[1]), shuffled=True)
