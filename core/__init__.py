@@ -17,6 +17,7 @@ from .material.texture import Texture
 from .model.library import list_models, load_model
 from .model.model import Model
 from .terrain.layers.layers import Layer
+from .terrain.scatter.rules import ScatterRule
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 
@@ -30,6 +31,7 @@ __all__ = [
     "Maps",
     "Model",
     "ScanJob",
+    "ScatterRule",
     "Stroke",
     "Terrain",
     "TerrainJob",

@@ -12,6 +12,7 @@ from ..material.adjust.adjustments import Adjustments
 from ..material.texture import Texture
 from ..material.traits.values import check_vary, stored_values
 from ..model.model import Model
+from .exports.material import MaterialExport
 from .job import Job
 
 
@@ -42,6 +43,9 @@ class BakeJob(Job):
             name: getattr(self, name) for name in ("blend", "variants", "detail", "adjust", "traits", "vary")
         }
         return Texture(model, self.size, self.seed, **own, **self._shared(notify))
+
+    def export(self, model: Model, notify: Notify) -> MaterialExport:
+        return MaterialExport(self, model)
 
     @property
     def picture(self) -> Path | None:

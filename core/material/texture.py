@@ -80,7 +80,7 @@ class Texture(Surface):
         steering = partial(TraitMaps, model.info, values, vary, seed, size[::-1], wraps)
         source: Source
         if model.info.scan:  # no network runs, so every back end and device comes to NumPy
-            source = PatchSource(model, seed, size[::-1], wraps, blend, variants, self.map_names)
+            source = PatchSource(model, seed, size[::-1], wraps, blend, variants, self.map_names, steering)
             extent = source.extent
         else:
             program = program_for(model, self.map_names, detail)

@@ -204,6 +204,7 @@ def _check_traits(info: ModelInfo) -> None:
         _within(f"{field}.reach", trait.reach, 0, 256)
         _equal(f"the length of {field}.features", len(trait.features), 3 if info.scan else 0)
         _within(f"{field}.features", trait.features, -1, 1)
+        _within(f"{field}.tint", trait.tint, -1, 1)
         _distinct(f"the layers of {field}.offsets", [offset.layer for offset in trait.offsets])
         for offset in trait.offsets:
             _within(f"a layer of {field}.offsets", offset.layer, 0, len(info.network.layers) - 1)

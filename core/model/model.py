@@ -77,6 +77,7 @@ class Trait:
     offsets: tuple[TraitOffset, ...] = field(default=(), repr=False)  # a generator's direction
     per_piece: bool = False  # whether a brick or a plank takes one value, from its centre
     features: tuple[float, ...] = field(default=(), repr=False)  # a scan's direction in its plan's features
+    tint: tuple[float, float, float] = field(default=(0.0, 0.0, 0.0), repr=False)  # a scan's RGB gain at 1
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from core import Adjustments, BakeJob, Blend, TexganError, Texture, Window, bake
 from core.cli.main import main
 from core.material.scan.making import plan
 from core.material.scan.quilting import quilt
-from core.material.scan.quilting.cuts import cheapest_ways
+from core.material.scan.quilting.cuts import cheapest_paths
 from core.model.tensors import read_metadata, read_tensors, write_tensors
 from core.readers.exemplar.relief import slopes_of_height, slopes_of_normal
 
@@ -116,7 +116,7 @@ def test_all_maps_are_cut_alike(tmp_path):
 def test_a_cut_follows_a_joint_around_a_brick():
     costs = np.full((1, 30, 20), 100, np.int32)
     costs[0, :11, 3] = costs[0, 10, 3:17] = costs[0, 10:, 16] = 1
-    ways, totals = cheapest_ways(costs)
+    ways, totals = cheapest_paths(costs)
     assert ways[0, :9].tolist() == [3] * 9
     assert ways[0, 11:].tolist() == [16] * 19
     assert totals[0] < 50

@@ -45,6 +45,11 @@ def noise_at(seed: int, stream: int, channels: int, rows: Array, columns: Array)
     return values.astype("<u8", copy=False).view(np.uint8)[..., :channels]
 
 
+def bytes_of_cell(seed: int, stream: int, row: int, column: int, count: int) -> Array:
+    """`count` uniform whole numbers from 0 to 255, as int64."""
+    return noise_at(seed, stream, count, np.array([row]), np.array([column]))[0].astype(np.int64)
+
+
 def uniform(seed: int, stream: int, count: int) -> Array:
     """`count` float64 numbers between 0 and 1, neither included."""
     bits = _absorb(_key(seed, stream), np.arange(count)) >> np.uint64(12)

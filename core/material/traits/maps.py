@@ -48,7 +48,7 @@ class TraitMaps:
         self._vary = vary
         self._seed = seed
         self._size = size
-        self._extent = extent
+        self.extent = extent
         self._period: Period = (extent[0] if wraps[0] else None, extent[1] if wraps[1] else None)
         self._waves = {index: _waves(seed, index, scale, self._period) for index in self.traits if vary}
 
@@ -66,13 +66,15 @@ class TraitMaps:
             values = values + self._noise(index, *cells.centres(stride))
         return values.clip(-1, 1)
 
+    def at(self, index: int, rows: Array, columns: Array) -> Array:
+        """float32 [rows, columns] in -1..1, at those coordinates."""
+        values = self._given(index, rows, columns)
+        return (values + self._noise(index, rows, columns) if self._vary else values).clip(-1, 1)
+
     def of_pieces(self, index: int, rows: Array, columns: Array) -> Array:
         """float32 in -1..1, for pieces centred on `rows` and `columns`, which are broadcast together."""
         (ys, row), (xs, column) = (np.unique(at, return_inverse=True) for at in (rows, columns))
-        values = self._given(index, ys, xs)
-        if self._vary:
-            values = values + self._noise(index, ys, xs)
-        return values[row.reshape(rows.shape), column.reshape(columns.shape)].clip(-1, 1)
+        return self.at(index, ys, xs)[row.reshape(rows.shape), column.reshape(columns.shape)]
 
     def jitter(self, index: int, rows: Array, columns: Array) -> Array | float:
         """What `vary` adds to each piece by itself, hashed from the piece's centre."""
@@ -91,7 +93,7 @@ class TraitMaps:
             return np.full(shape, value, np.float32)
         shares = [
             (at % period if period else at) / extent
-            for at, period, extent in zip((rows, columns), self._period, self._extent, strict=True)
+            for at, period, extent in zip((rows, columns), self._period, self.extent, strict=True)
         ]
         if not callable(value):
             return _bilinear(value, shares, self._period)
@@ -146,8 +148,7 @@ def _bilinear(picture: Array, shares: list[Array], period: Period) -> Array:
         taps.append(pair % side if repeats else pair.clip(0, side - 1))
         parts.append((place - before).astype(np.float32))
     (top, bottom), (left, right) = taps
-    above, below = (
-        picture[np.ix_(rows, left)] * (1 - parts[1]) + picture[np.ix_(rows, right)] * parts[1]
-        for rows in (top, bottom)
-    )
+    rows, which = np.unique([top, bottom], return_inverse=True)
+    lines = picture[np.ix_(rows, left)] * (1 - parts[1]) + picture[np.ix_(rows, right)] * parts[1]
+    above, below = lines[which.reshape(2, -1)]
     return above + (below - above) * parts[0][:, None]

@@ -1,4 +1,4 @@
-"""The picture that pieces are taken from."""
+"""The picture that patches are taken from."""
 
 from dataclasses import dataclass
 
@@ -16,12 +16,12 @@ _COVER_FADE = 3  # a cover fades out over the outer third of its area
 
 @dataclass(frozen=True)
 class Place:
-    """Where a piece comes from, in the plan's pixels, and which of a square's symmetries it takes."""
+    """Where a patch comes from, in the plan's pixels, and which of a square's symmetries it takes."""
 
     top: int
     left: int
     turn: int = 0
-    shows: tuple[int, ...] = ()  # the landmarks that it may; the others are covered
+    shows: tuple[int, ...] = ()  # the landmarks that it may show; the others are covered
 
 
 def turned(values: Array, turn: int) -> Array:
@@ -44,7 +44,7 @@ def turned_normal(normal: Array, turn: int) -> Array:
 def source_of(
     place: Place, shape: tuple[int, int], step: int, rows: Array, columns: Array
 ) -> tuple[Array, Array]:
-    """The picture's rows and columns that a piece shows at its own, in pixels `step` times the plan's."""
+    """The picture's rows and columns that a patch shows at its own, in pixels `step` times the plan's."""
     rows = shape[0] * step - 1 - rows if place.turn & _UPSIDE_DOWN else rows
     columns = shape[1] * step - 1 - columns if place.turn & _MIRRORED else columns
     rows, columns = (columns, rows) if place.turn & _TRANSPOSED else (rows, columns)
@@ -52,11 +52,13 @@ def source_of(
 
 
 class Bank:
-    """Hands out parts of pieces of one `shape`."""
+    """Hands out parts of patches of one `shape`."""
 
     def __init__(self, model: Model, shape: tuple[int, int]) -> None:
         assert model.info.scan is not None
-        self.scan, self.shape, self._weights = model.info.scan, shape, model.weights
+        self.scan = model.info.scan
+        self.shape = shape
+        self._weights = model.weights
         self.plan: Array = model.weights["scan.plan"]
         self.turns = (8 if shape[0] == shape[1] else _TRANSPOSED) if self.scan.turns else 1
         spots = [_spot(mark, 1) for mark in self.scan.landmarks]
@@ -66,12 +68,12 @@ class Bank:
         self._covers: dict[tuple[str, int], Array] = {}
 
     def planned(self, place: Place, part: tuple[slice, slice] | None = None) -> Array:
-        """uint8 [4, height, width]: the features and the hollows, by default of the whole piece."""
+        """uint8 [4, height, width]: the features and the hollows, by default of the whole patch."""
         return self._part("plan", place, 1, part or (slice(0, self.shape[0]), slice(0, self.shape[1])))[
             :MASKED
         ]
 
-    def glimpsed(self, place: Place, shrink: int) -> Array:
+    def subsampled(self, place: Place, shrink: int) -> Array:
         """`planned` at every so many pixels, with no landmark covered."""
         planes = self.plan[:MASKED]
         for axis, start, side in zip((1, 2), (place.top, place.left), self.shape, strict=True):
@@ -80,14 +82,15 @@ class Bank:
 
     def pixels(self, name: str, place: Place, part: tuple[slice, slice]) -> Array:
         """float32 [channels, height, width] in 0..1, on `part` in the picture's own pixels."""
-        values = _shares(self._part(name, place, self.scan.step, part))
+        values = _unit_range(self._part(name, place, self.scan.step, part))
         return turned_normal(values, place.turn) if name == "normal" and place.turn else values
 
     def points(self, name: str, place: Place, rows: Array, columns: Array) -> Array:
         """float32 [channels, points] in 0..1, at pixels of the plan."""
-        planes, step = self._weights[f"scan.{name}"], self.scan.step
+        planes = self._weights[f"scan.{name}"]
+        step = self.scan.step
         y, x = source_of(place, self.shape, step, rows * step + step // 2, columns * step + step // 2)
-        return _shares(planes[:, y % planes.shape[1], x % planes.shape[2]])
+        return _unit_range(planes[:, y % planes.shape[1], x % planes.shape[2]])
 
     def _part(self, name: str, place: Place, step: int, part: tuple[slice, slice]) -> Array:
         planes = self._weights[f"scan.{name}"]
@@ -99,7 +102,8 @@ class Bank:
         )
         window = Window(top, left, bottom + 1 - top, right + 1 - left)
         values = _cut_out(planes, window)
-        corner, spots = np.array([top, left]), self._spots * step
+        corner = np.array([top, left])
+        spots = self._spots * step
         if self.scan.tileable:  # the repeat of each that reaches the window, if one does
             spots -= (spots[:, 1:] - 1 - corner) // planes.shape[1:] * planes.shape[1:]
         reached = ((spots[:, 0] < corner + values.shape[1:]) & (spots[:, 1] > corner)).all(1)
@@ -118,9 +122,11 @@ class Bank:
     def _cover(self, name: str, number: int, step: int) -> Array:
         """The square around a landmark, with another part of the picture faded in over it."""
         if (name, number) not in self._covers:
-            planes, mark = self._weights[f"scan.{name}"], self.scan.landmarks[number]
+            planes = self._weights[f"scan.{name}"]
+            mark = self.scan.landmarks[number]
             assert mark.cover is not None
-            spot, radius = _spot(mark, step), mark.radius * step
+            spot = _spot(mark, step)
+            radius = mark.radius * step
             own, other = (_cut_out(planes, at) for at in (spot, spot.moved(*(d * step for d in mark.cover))))
             rows, columns = Window(-radius, -radius, 2 * radius, 2 * radius).indices()
             share = (_COVER_FADE * 256 * (radius**2 - rows**2 - columns**2) // radius**2).clip(0, 256)
@@ -135,7 +141,7 @@ def _spot(mark: Landmark, step: int) -> Window:
 
 
 def _cut_out(planes: Array, window: Window) -> Array:
-    """A copy. The picture repeats beyond its edges."""
+    """A copy of a window of the picture. The picture repeats beyond its edges."""
     values = np.empty((len(planes), window.height, window.width), planes.dtype)
     rows, columns = planes.shape[1:]
     for top in range(window.top // rows * rows, window.bottom, rows):
@@ -146,7 +152,7 @@ def _cut_out(planes: Array, window: Window) -> Array:
     return values
 
 
-def _shares(stored: Array) -> Array:
+def _unit_range(stored: Array) -> Array:
     values = stored.astype(np.float32, order="C")
     values *= np.float32(1 / (255 if stored.dtype == np.uint8 else HEIGHT_LEVELS))
     return values

@@ -1,4 +1,4 @@
-"""The cells that pieces are laid in, and their order. Lengths count the plan's pixels."""
+"""The cells that patches are laid in, and their order. Lengths count the plan's pixels."""
 
 from dataclasses import dataclass
 
@@ -25,8 +25,8 @@ class Axis:
     span: int  # that `count` cells take
     count: int
     wraps: bool
-    lap: int  # the width of the strip at each side of a piece in which it is cut
-    side: int  # of a piece
+    lap: int  # the width of the strip at each side of a patch in which it is cut
+    side: int  # of a patch
 
     @staticmethod
     def fitted(pitch: int, lap: int, period: int | None) -> "Axis":
@@ -40,7 +40,7 @@ class Axis:
         return index * self.span // self.count - self.side // 2
 
     def reaching(self, start: int, stop: int) -> range:
-        """The cells whose pieces may cover any of these pixels."""
+        """The cells whose patches may cover any of these pixels."""
         first, last = (
             (start - self.side) * self.count // self.span,
             (stop + self.side) * self.count // self.span,
@@ -49,7 +49,7 @@ class Axis:
         return range(found[0], found[-1] + 1)
 
     def shown(self) -> Array:
-        """How likely each pixel along a piece is to be seen: 1 at its ends, and `SHOWN` between its laps."""
+        """How likely each pixel along a patch is to be seen: 1 at its ends, and `SHOWN` between its laps."""
         inwards = np.minimum(np.arange(self.side), np.arange(self.side)[::-1])
         return np.minimum(1 + inwards * SHOWN // self.lap, SHOWN).astype(np.int32)
 
@@ -92,12 +92,12 @@ class Grid:
         return 5
 
     def earlier(self, cell: Cell) -> list[Cell]:
-        """The neighbours that lie under this cell's piece, lowest first."""
+        """The neighbours that lie under this cell's patch, lowest first."""
         around = ((cell[0] + down, cell[1] + across) for down, across in _AROUND)
         return sorted((other for other in around if self.rank(other) < self.rank(cell)), key=self.rank)
 
     def first_of(self, cell: Cell) -> Cell:
-        """The one cell that stands for all those with the same piece."""
+        """The one cell that stands for all those with the same patch."""
         shared = any(axis.on_edge(index) for axis, index in zip(self.axes, cell, strict=True))
         row, column = (
             index % (axis.count * (1 if shared else tiles)) if axis.wraps else index

@@ -1,4 +1,4 @@
-"""A generator as the guide: it says where the bricks or the stones lie, and the pieces supply their grain."""
+"""A generator as the guide: it places the bricks or stones, and the patches supply their grain."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -23,18 +23,21 @@ def layout_maps(generator: Model) -> list[str]:
     return [name for name in channel_slices(generator.info.maps) if name in ("color", "height")]
 
 
-class Generated:
+class GeneratedLayout:
     """The generator runs in doubles and is rounded to bytes, so that a BLAS's last bits do not show."""
 
     def __init__(self, model: Model, wanted: Period, seed: int) -> None:
         assert model.info.scan is not None
         layout = model.info.scan.layout
         assert layout is not None
-        generator, stride = Model(model.name, layout.info, model.weights), layout.info.network.stride
+        generator = Model(model.name, layout.info, model.weights)
+        stride = layout.info.network.stride
         own = [length and max(1, round(length / layout.scale / stride)) * stride for length in wanted]
         rows, columns = (length and max(8, round(length * layout.scale)) for length in own)
         self.period: Period = (rows, columns)
-        self._own, self._scale, self._mix = own, layout.scale, np.array(layout.features)
+        self._own = own
+        self._scale = layout.scale
+        self._mix = np.array(layout.features)
         wraps = (bool(rows), bool(columns))
         self._field = Field(generator, seed, (own[0] or _BLOCK, own[1] or _BLOCK), wraps, Blend())
         program = program_for(generator, layout_maps(generator))

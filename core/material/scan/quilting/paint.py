@@ -1,4 +1,4 @@
-"""Laying the pieces at the picture's full size. Every map is cut along the same lines."""
+"""Laying the patches at the picture's full size. Every map is cut along the same lines."""
 
 from collections.abc import Mapping
 
@@ -25,18 +25,18 @@ def paint_planes(quilt: Quilt, planes: Mapping[str, Array], window: Window) -> N
     step = quilt.bank.scan.step
     aligned = window.aligned(step)
     planned = Window(aligned.top // step, aligned.left // step, aligned.height // step, aligned.width // step)
-    for where, piece in quilt.pieces(planned):
+    for where, patch in quilt.patches(planned):
         whole = where.scaled(step)
         shared = whole.overlap(window)
         assert shared is not None
         part = shared.moved(-whole.top, -whole.left)
-        share = coverage(piece.outline, part, step) if piece.outline.depths else None
+        share = coverage(patch.outline, part, step) if patch.outline.depths else None
         for name, values in planes.items():
             old = values[(slice(None), *shared.within(window))]
-            new = quilt.bank.pixels(name, piece.place, shared.within(whole))
-            if name in piece.tones:
+            new = quilt.bank.pixels(name, patch.place, shared.within(whole))
+            if name in patch.tones:
                 new += interpolated(
-                    piece.tones[name], *(at - 0.5 for at in part.centres(1 / (step * SPACING)))
+                    patch.tones[name], *(at - 0.5 for at in part.centres(1 / (step * SPACING)))
                 )
             if share is None:
                 old[:] = new
@@ -47,7 +47,7 @@ def paint_planes(quilt: Quilt, planes: Mapping[str, Array], window: Window) -> N
 
 
 def coverage(outline: Outline, part: Window, step: int) -> Array:
-    """How much of each pixel is the piece's: all or none, but for a feather of two or three pixels."""
+    """How much of each pixel is the patch's: all or none, but for a feather of two or three pixels."""
     top, left = part.top // step - 2, part.left // step - 2
     around = Window(top, left, part.bottom // step + 3 - top, part.right // step + 3 - left)
     rows, columns = (at.clip(0, side - 1) for at, side in zip(around.indices(), outline.shape, strict=True))

@@ -5,14 +5,15 @@ import numpy as np
 from ....base.arrays import Array
 from ....base.grids import box_sums
 from ....base.plane import Period, Window
+from ....base.streams import MaterialStream
+from ....inference.field.noise import bytes_of_cell
 from ....inference.field.waves import snap
 from ....model.model import Scan
-from .dice import Stream, dice
 
 _MOST_STRETCH = 1.5
-_MISFIT = 0.02  # how much stretching is as bad as pieces that are one pixel out of step
+_MISFIT = 0.02  # how much stretching is as bad as patches that are one pixel out of step
 _BAD_SPLICE = 0.3  # and as bad as a tile whose two ends show unrelated courses
-_LOUD_EDGE = 0.02  # and as a tile whose edge lies on a step of the pattern's mean strength
+_JOINT_ON_EDGE = 0.02  # and as a tile whose edge lies on a step of the pattern's mean strength
 _ORIGINS = 16  # that are tried, for one that puts no joint on the tile's edge
 
 
@@ -21,15 +22,16 @@ class Lattice:
 
     def __init__(self, scan: Scan, table: Array, wanted: Period, seed: int) -> None:
         assert scan.pattern is not None
-        self._table, basis = table, np.array(scan.pattern.basis)
+        self._table = table
+        basis = np.array(scan.pattern.basis)
         rows, columns = (
             length and _whole_repeats(length, waves, pitch)
             for length, waves, pitch in zip(wanted, basis.T, scan.pitch, strict=True)
         )
         self.period: Period = (rows, columns)
         self._basis = snap(basis, self.period)
-        origins = dice(seed, Stream.PATTERN, 0, 0, 2 * _ORIGINS).reshape(-1, 2) / 256
-        self._origin = min(origins, key=lambda origin: self._loudness(origin, max(scan.plan_shape)))
+        origins = bytes_of_cell(seed, MaterialStream.PATTERN, 0, 0, 2 * _ORIGINS).reshape(-1, 2) / 256
+        self._origin = min(origins, key=lambda origin: self._edge_contrast(origin, max(scan.plan_shape)))
 
     def on(self, window: Window) -> Array:
         return self._sampled(window, self._origin)
@@ -48,7 +50,7 @@ class Lattice:
         )
         return self._table.reshape(3, -1).take(first * self._table.shape[2] + second, 1)
 
-    def _loudness(self, origin: Array, length: int) -> int:
+    def _edge_contrast(self, origin: Array, length: int) -> int:
         edges = (
             self._sampled(Window(-3, 0, 6, length), origin),
             self._sampled(Window(0, -3, length, 6), origin),
@@ -64,15 +66,17 @@ class Stripes:
     def __init__(self, scan: Scan, table: Array, wanted: Period, seed: int) -> None:
         self._axis = int(table.shape[1] == 1)
         self._profile = table.reshape(3, -1)
-        loop, length = self._profile.shape[1], wanted[self._axis]
-        whims = dice(seed, Stream.PATTERN, 0, 0, loop)
-        self._origin = int(whims.argmax())
+        loop = self._profile.shape[1]
+        length = wanted[self._axis]
+        random_bytes = bytes_of_cell(seed, MaterialStream.PATTERN, 0, 0, loop)
+        self._origin = int(random_bytes.argmax())
         if length:
-            length, self._origin = _spliced(self._profile, length, scan.pitch[self._axis], whims)
+            length, self._origin = _spliced(self._profile, length, scan.pitch[self._axis], random_bytes)
         self.period: Period = (wanted[0], length) if self._axis else (length, wanted[1])
 
     def on(self, window: Window) -> Array:
-        places, length = window.indices()[self._axis], self.period[self._axis]
+        places = window.indices()[self._axis]
+        length = self.period[self._axis]
         line = self._profile[
             :, ((places % length if length else places) + self._origin) % self._profile.shape[1]
         ]
@@ -80,7 +84,7 @@ class Stripes:
 
 
 def _lengths_near(length: int, reach: int) -> tuple[Array, Array]:
-    """Those that the tile could be stretched from, and by how much."""
+    """The lengths that the tile could be stretched from, and how much each would stretch it."""
     least, most = int(length / _MOST_STRETCH) + 1, int(length * _MOST_STRETCH)
     lengths = np.arange(max(least, length - reach), min(most, length + reach) + 1)
     return lengths, np.abs(lengths - length) / np.minimum(lengths, length)
@@ -93,13 +97,13 @@ def _whole_repeats(length: int, waves: Array, pitch: int) -> int:
     return int(lengths[(stretch + _MISFIT * np.maximum(misfit - 0.5, 0)).argmin()])
 
 
-def _spliced(profile: Array, length: int, reach: int, whims: Array) -> tuple[int, int]:
+def _spliced(profile: Array, length: int, reach: int, random_bytes: Array) -> tuple[int, int]:
     """A length near `length`, and a start, at which the courses after the end look like the first."""
     values = profile.astype(np.int64)
     loop = values.shape[1]
     lengths, stretch = _lengths_near(length, loop // 2)
     steps = box_sums(np.abs(values - np.roll(values, 1, 1)).sum(0), 3, 0, True)
-    start = _LOUD_EDGE * (steps * loop / max(int(steps.sum()), 1) + whims / 512)
+    start = _JOINT_ON_EDGE * (steps * loop / max(int(steps.sum()), 1) + random_bytes / 512)
     later = (np.arange(loop) + lengths[:, None]) % loop
     gaps = box_sums(((values[:, later] - values[:, None]) ** 2).sum(0), reach, 1, True)
     unrelated = (

@@ -1,4 +1,4 @@
-"""All the places that a piece may come from, compared at once on a shrunk plan, by FFT.
+"""All the places that a patch may come from, compared at once on a shrunk plan, by FFT.
 
 The sums are of whole numbers, far inside a double's precision, so rounding them gives the exact result
 whichever FFT computes it.
@@ -14,23 +14,25 @@ from ....base.grids import block_sums, box_sums
 from .bank import FEATURES, GREY, MASKED, Bank
 
 _FLAT = 12  # a variance that is added to every place's, so that plain ones are not told apart by their noise
-_LEAST_SIDE = 8  # of a piece on the shrunk plan
-_KEPT_WEIGHTS = 24  # a grid has fewer shapes of overlap than this, unless it is absurd
+_LEAST_SIDE = 8  # of a patch on the shrunk plan
+_KEPT_WEIGHTS = 24  # a grid has fewer shapes of overlap than this
 
 
 @dataclass(frozen=True, eq=False)
 class _Moments:
-    """Of the features under some weights: of one picture, or of every place's piece."""
+    """Of the features under some weights: of one picture, or of every place's patch."""
 
     means: Array  # [3, ...]
     variance: Array
 
 
 class Places:
-    """Results are [rows, columns]. `wanted` is a piece's features, and `weights` are on the shrunk plan."""
+    """Results are [rows, columns]. `wanted` is a patch's features, and `weights` are on the shrunk plan."""
 
     def __init__(self, bank: Bank) -> None:
-        self._scan, self._shape, sides = bank.scan, bank.shape, bank.scan.plan_shape
+        self._scan = bank.scan
+        self._shape = bank.shape
+        sides = bank.scan.plan_shape
         by_size = (math.isqrt(math.isqrt(sides[0] * sides[1])) + 4) // 8  # 4 at 1024 pixels, and 2 at 256
         self.shrink = shrink = max(1, min(by_size, min(bank.shape) // _LEAST_SIDE))
         self.rows, self.columns = (
@@ -61,9 +63,15 @@ class Places:
         return (both - 2 * covariance + shift) / both
 
     def correlation(self, wanted: Array, weights: Array) -> tuple[Array, Array]:
-        """Also the covariance."""
+        """The correlation of each place with `wanted`, and the covariance."""
         ours, theirs, covariance = self._compared(wanted, weights)
         return covariance / np.sqrt((ours.variance + _FLAT) * (theirs.variance + _FLAT)), covariance
+
+    def sampled(self, grid: Array) -> Array:
+        """The values, at each place, of a coarse grid that spans the picture."""
+        for axis, (at, side) in enumerate(zip((self.rows, self.columns), self._scan.plan_shape, strict=True)):
+            grid = grid.take((2 * at * grid.shape[axis] + side) // (2 * side), axis, mode="wrap")
+        return grid
 
     def offsets(self, top: int, left: int) -> list[Array]:
         """From each place to this pixel, along each axis, the shorter way round."""
@@ -75,7 +83,8 @@ class Places:
         ]
 
     def _compared(self, wanted: Array, weights: Array) -> tuple[_Moments, _Moments, Array]:
-        ours, total = self._moments_under(weights), int(weights.sum())
+        ours = self._moments_under(weights)
+        total = int(weights.sum())
         small = block_sums(wanted, self.shrink) // self.shrink**2 - GREY
         weighted = small * weights
         means = weighted.sum((1, 2), np.int64) / total
@@ -89,7 +98,8 @@ class Places:
         if key not in self._moments:
             if len(self._moments) >= _KEPT_WEIGHTS:
                 self._moments.clear()
-            spectrum, total = np.fft.rfft2(weights, self._size).conj(), int(weights.sum())
+            spectrum = np.fft.rfft2(weights, self._size).conj()
+            total = int(weights.sum())
             means = self._correlated(self._spectrum * spectrum) / total
             squares = self._correlated(self._squares * spectrum) / total
             self._moments[key] = _Moments(means, squares - sum(means * means))
@@ -99,7 +109,7 @@ class Places:
         return np.rint(np.fft.irfft2(spectrum, self._size)[..., : len(self.rows), : len(self.columns)])
 
     def _share_of(self, marked: Array) -> Array:
-        """Of each place's piece, with a margin as wide as a place may still be moved."""
+        """Of each place's patch, with a margin as wide as a place may still be moved."""
         counts = marked.astype(np.int32)
         for axis, side in enumerate(self._shape):
             half = side // (2 * self.shrink)

@@ -1,16 +1,25 @@
 """A scan as a surface's source."""
 
+from collections.abc import Callable
+
 from ....base.errors import TexganError
 from ....base.plane import Window
 from ....inference.field.blend import Blend
 from ....inference.source import Pending, Source
+from ....maps.kinds import channel_slices
 from ....model.model import Model
+from ...traits.maps import TraitMaps
+from ...traits.scan import tint
 from .paint import paint
 from .quilt import Quilt
+from .trait_cost import TraitCost
 
 
 class PatchSource(Source):
-    """The patches of a scan, for a tile of `size` (y, x). `extent` is the nearest size that they can fill."""
+    """The patches of a scan, for a tile of `size` (y, x). `extent` is the nearest size that they can fill.
+
+    `traits` makes the trait maps for an extent and the picture's width.
+    """
 
     def __init__(
         self,
@@ -21,6 +30,7 @@ class PatchSource(Source):
         blend: Blend,
         variants: int,
         maps: tuple[str, ...],
+        traits: Callable[[tuple[int, int], float], TraitMaps],
     ) -> None:
         if blend != Blend():
             raise TexganError(
@@ -33,7 +43,12 @@ class PatchSource(Source):
         step = self.quilt.bank.scan.step
         rows, columns = self.quilt.period
         self.extent = (step * rows if rows else size[0], step * columns if columns else size[1])
+        self._traits = traits(self.extent, model.info.exemplar_size)
+        if self._traits.traits:
+            self.quilt.trait_cost = TraitCost(self.quilt.bank, self._traits)
 
     def start(self, window: Window) -> Pending:
         values = paint(self.quilt, self._maps, window)
+        if self._traits.traits and "color" in self._maps:
+            tint(values[channel_slices(self._maps)["color"]], self._traits, window)
         return lambda: values

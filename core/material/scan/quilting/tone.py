@@ -1,6 +1,6 @@
-"""Hiding the step in tone or in height that is left at a cut.
+"""Hiding the step in tone or in height that a cut leaves.
 
-The new piece is shifted by a smooth field that equals the step at its outline and fades inwards, as in
+The new patch is shifted by a smooth field that equals the step at its outline and fades inwards, as in
 Poisson cloning. Nothing is cross-faded, so there are no ghosts.
 """
 
@@ -13,15 +13,17 @@ SPACING = 10  # of the field's grid, in the plan's pixels
 # From wide to narrow: the reach and the passes of a blur, and the outline's weight that halves the field.
 _LEVELS = ((2, 4, 0.02), (1, 1, 0.18))
 _EDGE = 42.0  # a step in the features that reads as one thing ending and another beginning
-_JOINT = (25, 90)  # hollows below the first part things, which may differ in tone; above the second, not
+_JOINT = (25, 90)  # hollows below the first are joints, across which tone may differ
 
 
-def trust_in(old: Array, new: Array, is_height: bool) -> Array:
-    """How much of a step is a fault, from the plan's planes at points of the outline."""
+def seam_weight(old: Array, new: Array, is_height: bool) -> Array:
+    """How much of each step along an outline is a seam, and not a real edge, by the plan's planes."""
     planes = slice(2, 3) if is_height else slice(0, 2)
     gaps = np.abs(old[planes].astype(np.int16) - new[planes]).sum(0)
-    trust = 1 / (1 + (gaps / _EDGE) ** 4)
-    return trust if is_height else trust * np.interp(np.minimum(old[HOLLOW], new[HOLLOW]), _JOINT, (0.15, 1))
+    weight = 1 / (1 + (gaps / _EDGE) ** 4)
+    return (
+        weight if is_height else weight * np.interp(np.minimum(old[HOLLOW], new[HOLLOW]), _JOINT, (0.15, 1))
+    )
 
 
 def tone_field(shape: tuple[int, int], rows: Array, columns: Array, steps: Array) -> Array:

@@ -1,6 +1,7 @@
 """Which cell may show which landmark. Two that may show the same one are a picture's width apart.
 
-The plane is divided into blocks. In a corner of each, the cell whose home is nearest gets the landmark.
+The plane is divided into blocks. In a corner of each, the cell whose preferred offset is nearest to a
+landmark gets it.
 """
 
 from functools import lru_cache
@@ -8,32 +9,37 @@ from functools import lru_cache
 import numpy as np
 
 from ....base.arrays import Array
+from ....base.streams import MaterialStream
+from ....inference.field.noise import bytes_of_cell
 from ....model.model import Scan
-from .dice import Stream, dice
 from .grid import Axis, Cell, Grid
-from .homes import Homes, shorter_way
+from .offsets import PreferredOffsets, wrapped_difference
 
 _CHOICE = 2  # the least number of cells along a block's corner
-_CORE = 0.35  # pitches from a piece's middle, within which a landmark is safe from the cuts
+_CORE = 0.35  # pitches from a patch's middle, within which a landmark is safe from the cuts
 
 
-class Rations:
+class LandmarkQuota:
     def __init__(self, scan: Scan, grid: Grid, seed: int) -> None:
-        self._axes, self._seed, self._width = grid.axes, seed, max(scan.plan_shape)
-        self._homes = Homes(scan, grid, seed)
+        self._axes = grid.axes
+        self._seed = seed
+        self._width = max(scan.plan_shape)
+        self._offsets = PreferredOffsets(scan, grid, seed)
         middles = np.array([(mark.y, mark.x) for mark in scan.landmarks]).reshape(-1, 2)
-        self._marks = (middles - np.array(grid.shape) // 2) / self._homes.room
-        self._marks = self._marks % 1 if scan.tileable else self._marks.clip(0, 1 - 1 / self._homes.room)
-        self._shift, self._holder = lru_cache(4096)(self._drawn), lru_cache(4096)(self._nearest)
+        self._marks = (middles - np.array(grid.shape) // 2) / self._offsets.room
+        self._marks = self._marks % 1 if scan.tileable else self._marks.clip(0, 1 - 1 / self._offsets.room)
+        self._shift = lru_cache(4096)(self._drawn)
+        self._holder = lru_cache(4096)(self._nearest)
 
     def of(self, cell: Cell) -> tuple[Array, tuple[int, ...]]:
-        """A cell's home, moved if need be so that it holds its first landmark; and those that it may show."""
-        home = self._homes.of(np.array(cell[:1]), np.array(cell[1:]))[0, 0]
-        permits = tuple(number for number in range(len(self._marks)) if self._may_show(cell, number))
-        if permits:
-            mark, reach = self._marks[permits[0]], _CORE * self._homes.pitches
-            home = (mark + shorter_way(home - mark).clip(-reach, reach)) % 1
-        return home, permits
+        """A cell's preferred offset, moved so as to hold its first landmark, and all that it may show."""
+        preferred = self._offsets.of(np.array(cell[:1]), np.array(cell[1:]))[0, 0]
+        landmarks = tuple(number for number in range(len(self._marks)) if self._may_show(cell, number))
+        if landmarks:
+            mark = self._marks[landmarks[0]]
+            reach = _CORE * self._offsets.pitches
+            preferred = (mark + wrapped_difference(preferred - mark).clip(-reach, reach)) % 1
+        return preferred, landmarks
 
     def _may_show(self, cell: Cell, number: int) -> bool:
         """Each landmark's blocks are shifted, and each row of them, so that landmarks form no grid."""
@@ -54,16 +60,16 @@ class Rations:
         return corner if index in corner else range(0)
 
     def _nearest(self, number: int, rows: range, columns: range) -> Cell:
-        homes = self._homes.of(
+        offsets = self._offsets.of(
             *(
                 np.array([*map(axis.in_tile, at)])
                 for axis, at in zip(self._axes, (rows, columns), strict=True)
             )
         )
-        distances = np.abs(shorter_way(homes - self._marks[number]) / self._homes.pitches).max(2)
+        distances = np.abs(wrapped_difference(offsets - self._marks[number]) / self._offsets.pitches).max(2)
         row, column = divmod(int(distances.argmin()), len(columns))
         return rows[row], columns[column]
 
     def _drawn(self, row: int, column: int) -> int:
-        high, low = dice(self._seed, Stream.PERMITS, row, column, 2).tolist()
+        high, low = bytes_of_cell(self._seed, MaterialStream.LANDMARKS, row, column, 2).tolist()
         return 256 * high + low

@@ -5,7 +5,7 @@ import numpy as np
 from ....base.arrays import Array
 from ....model.model import Scan
 from .bank import Bank, Place
-from .cuts import cheapest_ways, cut_costs, strip_of
+from .cuts import cheapest_paths, cut_costs, strip_of
 from .grid import SHOWN, Grid
 
 _SHORTLIST, _JOINTED_SHORTLIST = 8, 14  # among bricks, few places have joints that meet at both ends
@@ -29,14 +29,15 @@ def easiest_to_cut(
         return places[0]
     shrink = max(1, min(_SHRINK, *(axis.lap // 16 for axis in grid.axes)))
     some = slice(shrink // 2, None, shrink)
-    old, new = old[:, None, some, some], np.stack([bank.glimpsed(at, shrink) for at in places], 1)
+    old, new = old[:, None, some, some], np.stack([bank.subsampled(at, shrink) for at in places], 1)
     cheapest, straight = np.zeros(len(places), np.int64), np.ones(len(places), np.int64)
     for axis in {side % 2 for side in sides}:
-        lap, shown = grid.axes[axis].lap // shrink, grid.axes[1 - axis].shown()[some, None]
+        lap = grid.axes[axis].lap // shrink
+        shown = grid.axes[1 - axis].shown()[some, None]
         strips = [(strip_of(old, side, lap), strip_of(new, side, lap)) for side in sides if side % 2 == axis]
         costs = np.concatenate([cut_costs(*pair) for pair in strips]) * shown // SHOWN
-        cheapest += cheapest_ways(costs, trace=False)[1].reshape(len(strips), -1).sum(0)
+        cheapest += cheapest_paths(costs, trace=False)[1].reshape(len(strips), -1).sum(0)
         straight += costs.reshape(len(strips), len(places), -1).sum((0, 2), np.int64) // lap
     # Against its own straight cuts alone a bad match would gain; against the others' alone, a smooth place.
-    yardstick = np.sqrt(straight * (straight.sum() / len(places)))
-    return places[int((np.array(errors) + _CUT_WEIGHT * cheapest / yardstick).argmin())]
+    reference = np.sqrt(straight * (straight.sum() / len(places)))
+    return places[int((np.array(errors) + _CUT_WEIGHT * cheapest / reference).argmin())]
