@@ -11,6 +11,7 @@ import numpy as np
 from ..engine import api
 
 _BARE_HEIGHTS = (".r16", ".r32", ".raw", ".hgt")  # Blender reads none, and NumPy alone all
+_ENGINE_PNG = b"\0\0\0\2IDAT\x78\x01"  # after the header, the engine's PNGs have a chunk of two bytes
 
 
 def load_map(path: Path, map_name: str, pack: bool) -> Any:
@@ -30,6 +31,11 @@ def pack_in(image: bpy.types.Image, path: str = "") -> None:
             image.pack()
     if path and image.packed_file:
         image.filepath_raw = image.packed_files[0].filepath = path
+
+
+def is_painted(image: bpy.types.Image) -> bool:
+    """Whether a map differs from what the engine wrote. Blender encodes it anew when it packs paint."""
+    return bool(image.is_dirty or (image.packed_file and image.packed_file.data[33:43] != _ENGINE_PNG))
 
 
 def file_name(image: bpy.types.Image) -> str:

@@ -5,6 +5,8 @@ from typing import Any
 import bpy
 import numpy as np
 
+from . import images
+
 _TAG, GIVEN = "texgan", "texgan_given"
 _AS_MADE = {"Rotation": (0, 0, 0), "Strength": 1}
 
@@ -58,7 +60,10 @@ def take_back(node: Any, identifier: str) -> None:
 
 
 def replace_image(tree: Any, node: Any, image: bpy.types.Image) -> None:
-    old, node.image = node.image, image
+    old = node.image
+    if old == image and image:
+        return
+    node.image = image
     if old and old.get(_TAG):
         for other in tree.nodes:  # the user's own nodes that show our map follow it
             if getattr(other, "image", None) == old:
@@ -70,7 +75,14 @@ def replace_image(tree: Any, node: Any, image: bpy.types.Image) -> None:
 
 
 def discard(image: bpy.types.Image) -> None:
-    if image.users == 0 and (not image.is_dirty or not image.filepath):  # paint on a baked map is the user's
+    """Remove a map that nothing shows any more. One that the user has painted on stays in the file."""
+    if image.users:
+        return
+    if image.filepath and images.is_painted(image):
+        images.pack_in(image)
+        image.use_fake_user = True
+        image.name = f"{image.name} (painted)"
+    else:
         bpy.data.images.remove(image)
 
 

@@ -1,5 +1,6 @@
-"""Files for packed maps, which FBX and OBJ need. An export that does not copy its maps names these."""
+"""Files for packed maps, since FBX and OBJ name files. The images stay packed and never read these."""
 
+import glob
 import hashlib
 import shutil
 import time
@@ -12,38 +13,66 @@ from ..data import images
 from ..engine import api
 
 _DIGITS = 16  # of the contents' hash, which names a map's folder
-_MOST_SECONDS, _MOST_BYTES = 90 * 86400, 4 << 30
+_MOST_SECONDS = 90 * 86400
+_MOST_BYTES = 4 << 30
 
 
 def _root() -> Path:
     return (api.library.user_folder() / "cache").resolve()
 
 
-def _folder_of(image: bpy.types.Image) -> Path:
-    return Path(bpy.path.abspath(image.filepath)).resolve().parent
+def _path_of(image: bpy.types.Image) -> Path:
+    return Path(bpy.path.abspath(image.filepath))
 
 
 def holds(image: bpy.types.Image) -> bool:
-    return bool(image.get("texgan")) and _folder_of(image).parent == _root()
+    """Whether the image's path points into the cache."""
+    return bool(image.get("texgan")) and _path_of(image).resolve().parent.parent == _root()
 
 
-def unpack(image: bpy.types.Image) -> None:
-    if not image.packed_file or not image.get("texgan") or image.library:
+def write(image: bpy.types.Image, unique_name: bool) -> None:
+    """Write a packed image into the cache, and point its path there. A unique name ends in a hash."""
+    if not image.packed_file or image.source != "FILE":
         return
-    if image.is_dirty:
-        image.pack()
+    images.pack_in(image)
     data = image.packed_file.data
-    path = _root() / hashlib.sha256(data).hexdigest()[:_DIGITS] / images.file_name(image)
+    digest = hashlib.sha256(data).hexdigest()[:_DIGITS]
+    path = _root() / digest / images.file_name(image)
+    if unique_name:
+        path = path.with_stem(f"{path.stem}_{digest[:8]}".replace(" ", "_"))
     with api.replacing(path) as draft:
         draft.write_bytes(data)
-    image.filepath_raw = str(path)
-    image.unpack(method="REMOVE")
+    images.pack_in(image, str(path))
+
+
+def copy_beside(exported: Path) -> None:
+    """Put the maps that an OBJ or FBX file names where its importers look for them.
+
+    For a packed image an .mtl holds only a bare name. An FBX holds the path into the cache.
+    """
+    if exported.suffix.lower() == ".fbx":
+        naming, folder = [exported], exported.with_suffix(".fbm")
+    else:
+        naming, folder = list(exported.parent.glob(f"{glob.escape(exported.stem)}*.mtl")), exported.parent
+    contents = b"".join(path.read_bytes() for path in naming if path.is_file())
+    for image in filter(holds, bpy.data.images):
+        name = _path_of(image).name
+        if image.packed_file and name.encode() in contents:
+            with api.replacing(folder / name) as draft:
+                draft.write_bytes(image.packed_file.data)
+
+
+def release() -> None:
+    """Point no image into the cache. One that an earlier version left unpacked there is packed."""
+    for image in filter(holds, bpy.data.images):
+        images.pack_in(image, f"//textures/{images.file_name(image)}")
 
 
 def prune() -> None:
-    """Delete the oldest, but none that an image of this file reads."""
-    used, room = {_folder_of(image) for image in bpy.data.images if holds(image)}, _MOST_BYTES
-    with suppress(OSError):  # another Blender may be at it too
+    """Delete the oldest maps, but none that an image of this file names."""
+    used = {_path_of(image).resolve().parent for image in bpy.data.images if holds(image)}
+    room = _MOST_BYTES
+    with suppress(OSError):  # another Blender may be pruning too
         dated = [(folder.stat().st_mtime, folder) for folder in _root().glob("[0-9a-f]" * _DIGITS)]
         for written, folder in sorted(dated, reverse=True):
             room -= sum(path.stat().st_size for path in folder.iterdir())

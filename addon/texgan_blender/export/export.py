@@ -9,12 +9,12 @@ import bpy
 from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
-from ..material import materials, nodes
+from ..material import materials, nodes, originals
+from ..material.record import adjustments_of
 from ..material.settings import folder_of
 from ..shading import stages
 from ..tasks import background, preferences
 from ..terrain import record
-from . import handover
 
 
 def _active_job(context: bpy.types.Context) -> api.Job:
@@ -59,8 +59,8 @@ class Export(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         material = None if record.is_terrain(context.object) else context.object.active_material
-        if material and material.texgan.placement == "BAKED":
-            self.tell("export", [_export_baked(context, material)])
+        if material and (material.texgan.placement == "BAKED" or _is_painted(material)):
+            self.tell("export", [_export_images(context, material)])
             return
         job = replace(_active_job(context), device=preferences.device())
         layered = "They are without the layers, which need Bake to UVs." * bool(
@@ -71,20 +71,29 @@ class Export(Operator):
         background.watch("export", lambda _: None, lambda task: _finished(task, job.out, layered))
 
 
+def _is_painted(material: bpy.types.Material) -> bool:
+    """Baking its job again would leave the paint out."""
+    originals.restore(material)
+    return any(map(images.is_painted, nodes.images_of(material).values()))
+
+
 def _finished(task: Any, folder: Path, more: str) -> None:
     if task.result:
         background.news["export"] = f"The maps are in {folder}. {task.note} {more}".strip()
 
 
-def _export_baked(context: bpy.types.Context, material: bpy.types.Material) -> str:
-    """Its maps are no job of the engine's, so they are written as they are."""
+def _export_images(context: bpy.types.Context, material: bpy.types.Material) -> str:
+    """Write maps that no job of the engine's gives, baked or painted ones, as they are."""
     chosen, folder = context.scene.texgan, folder_of(context)
-    handover.prepare()  # which puts the sliders into the images
+    originals.restore(material)
     maps = {name: images.map_of(image, name) for name, image in nodes.images_of(material).items()}
     if len({values.shape[:2] for values in maps.values()}) != 1:
         raise api.TexganError(f"The images of {material.name!r} are gone, or differ in size. Bake it again.")
+    adjustments_of(material).apply(maps)
     api.write_maps(maps, folder, material.name, chosen.preset, chosen.format)
-    return f"The maps are in {folder}. File > Export writes the mesh that they fit."
+    baked = material.texgan.placement == "BAKED"
+    more = "File > Export writes the mesh that they fit." if baked else "They are as shown, with your paint."
+    return f"The maps are in {folder}. {more}"
 
 
 class SaveTerrain(Operator):

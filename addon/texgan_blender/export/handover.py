@@ -1,152 +1,127 @@
-"""Making our materials fit for Blender's own exporters.
+"""Making our materials fit for Blender's own exporters, for the duration of an export.
 
-FBX and OBJ take only images that are files, and that feed the shader directly. So before an export the
-sliders are written into copies of the images, and the images are unpacked into a cache. Moving a slider
-undoes the first, and saving undoes the second. Exporters announce themselves to nobody: the cue is the
-File > Export menu, and under `blender -b` the next update of the scene after a change.
+Exporters take only images that feed the shader directly, and FBX and OBJ need files and the first UV
+channel. `begin` arranges that, and `end` undoes it. The images stay packed throughout, so a .blend that is
+written in between is whole too. `exporters.py` notices when an export starts.
 """
 
-import sys
-import tempfile
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
 
-from ..data import images
-from ..engine import api
+from ..data import images, modes
 from ..interface.operating import Operator
-from ..material import hooks, nodes, record
+from ..material import hooks, originals, record
 from ..shading import stages
-from . import cache
+from . import cache, channels
+
+_RESTORING = ("undo_post", "redo_post", "load_post")  # events that can bring back a state from an export
 
 
 def obstacles(material: bpy.types.Material) -> list[str]:
-    """What no exporter can carry."""
-    made = material.texgan
+    """What the material has that no exporter can carry."""
+    made, tree = material.texgan, material.node_tree
     found = {
         "the blended projection": made.placement == "BLENDED",
-        "the layers": stages.has_layers(material.node_tree),
-        "variants": made.variants > 1
-        or "scatter" in (node.get("texgan") for node in material.node_tree.nodes),
+        "the layers": stages.has_layers(tree),
+        "variants": made.variants > 1 or "scatter" in (node.get("texgan") for node in tree.nodes),
     }
     others = filter(None, (obstacle(material) for obstacle in hooks.obstacles))
     return [*(words for words, applies in found.items() if applies), *others]
 
 
-def _worn() -> list[Any]:
-    return [m for m in bpy.data.materials if record.is_ours(m) and m.node_tree and m.users > m.use_fake_user]
+def materials_in_use() -> list[Any]:
+    return [m for m in bpy.data.materials if m.texgan.version and m.node_tree and m.users > m.use_fake_user]
 
 
-def prepare() -> None:
-    for material in _worn():
-        if not obstacles(material):
-            _write_sliders(material)
-        for image in nodes.images_of(material).values():
-            cache.unpack(image)
+def prepare_images(unique_names: bool = False) -> None:
+    """Apply the sliders to copies of the maps, and give each map a file in the cache."""
+    materials = materials_in_use()
+    for material in materials:
+        if not material.library and not obstacles(material):
+            originals.apply_sliders(material)
+    shown = {getattr(node, "image", None) for material in materials for node in material.node_tree.nodes}
+    for image in shown:
+        if image and image.get("texgan"):
+            cache.write(image, unique_names)
     cache.prune()
 
 
-def _write_sliders(material: bpy.types.Material) -> None:
-    adjust, shown = record.adjustments_of(material), nodes.images_of(material)
-    originals = {name: shown[name] for name in adjust.changed_maps if name in shown}
-    if material.texgan.originals or not originals:
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        for name, image in originals.items():
-            maps = {name: images.map_of(image, name)}
-            adjust.apply(maps)
-            path = Path(folder) / f"adjusted_{images.file_name(image)}"
-            api.save_png(path.with_suffix(".png"), maps[name])
-            shown[name] = images.load_map(path.with_suffix(".png"), name, pack=True)
-    record.store_images(material.texgan.originals, originals)
-    nodes.wire(material, shown)
+def begin(unique_names: bool) -> None:
+    if materials_in_use():
+        with modes.object_mode(bpy.context):
+            channels.swap_in()
+        prepare_images(unique_names)
+
+
+@persistent  # type: ignore[untyped-decorator]
+def end(*_: Any) -> None:
+    """Undo `begin` and `prepare_images`. It does nothing if there is nothing to undo."""
+    swapped = channels.swapped()
+    with modes.object_mode(bpy.context) if any(mesh.is_editmode for mesh in swapped) else nullcontext():
+        if swapped:
+            channels.swap_back()
+    for material in filter(record.is_ours, bpy.data.materials):
+        if material.texgan.originals:
+            originals.label_copies(material)  # version 2 saved copies without labels
+            originals.restore(material)
+    cache.release()
 
 
 @persistent  # type: ignore[untyped-decorator]
 def pack(*_: Any) -> None:
-    """All that a .blend needs of us is in it: maps, guides and masks."""
-    for image in filter(cache.holds, bpy.data.images):
-        images.pack_in(image, f"//textures/{images.file_name(image)}")
-    sources = [
-        *(
-            holder.mask
-            for material in bpy.data.materials
-            for holder in (material.texgan, material.texgan_layer)
-        ),
-        *(image for scene in bpy.data.scenes for image in (scene.texgan.mask, scene.texgan_terrain.guide)),
-        *(obj.texgan.guide for obj in bpy.data.objects),
-    ]
-    for image in filter(None, sources):
+    """Put all that a .blend needs into it: guides, masks, and unsaved paint on our maps."""
+    end()
+    for image in filter(None, _sources()):
         images.pack_in(image)
+    for image in bpy.data.images:
+        if image.get("texgan") and image.packed_file:
+            images.pack_in(image)
 
 
-def _prepare_quietly() -> None:
-    try:
-        if not bpy.app.is_job_running("RENDER"):
-            prepare()
-    except api.TexganError as error:
-        print(f"TexGAN: {error}", file=sys.stderr)
+def _sources() -> Iterator[Any]:
+    for material in bpy.data.materials:
+        yield from (material.texgan.mask, material.texgan_layer.mask)
+    for scene in bpy.data.scenes:
+        yield from (scene.texgan.mask, scene.texgan_terrain.guide)
+    yield from (obj.texgan.guide for obj in bpy.data.objects)
 
 
 def expect_export() -> None:
-    """Call it after changing a material. Blender updates the scene before and after each operator."""
-    if bpy.app.background and _before_operator not in bpy.app.handlers.depsgraph_update_pre:
-        bpy.app.handlers.depsgraph_update_pre.append(_before_operator)
-
-
-def _before_operator(*_: Any) -> None:
-    bpy.app.handlers.depsgraph_update_pre.remove(_before_operator)
-    _prepare_quietly()
-
-
-def _in_export_menu(menu: Any, context: bpy.types.Context) -> None:
-    if not bpy.app.timers.is_registered(_prepare_quietly):  # nothing may be changed while Blender draws
-        bpy.app.timers.register(_prepare_quietly)
-    if any(map(obstacles, _worn())):
-        menu.layout.separator()
-        menu.layout.operator(
-            "texgan.bake_to_uvs", text="Some TexGAN materials need Bake to UVs first", icon="ERROR"
-        )
+    """No longer needed."""
 
 
 class PrepareExport(Operator):
     bl_idname = "texgan.prepare_export"
     bl_label = "Prepare for exporters"
     bl_description = (
-        "Write the adjustments into the images, and those into files. Opening File > Export does it too; "
-        "collection exporters and other add-ons need this button"
+        "Apply the sliders to copies of the maps and write those to files, for another add-on's exporter. "
+        "File > Export does not need it. Saving, or moving a slider, undoes it"
     )
     bl_options = {"UNDO"}
 
     def run(self, _: Any) -> None:
-        prepare()
-        self.tell(
-            "export",
-            [
-                f"{m.name!r} needs Bake to UVs for {' and '.join(obstacles(m))}."
-                for m in _worn()
-                if obstacles(m)
-            ]
-            or ["The materials are ready."],
-        )
+        prepare_images()
+        notes = [
+            f"{material.name!r} needs Bake to UVs for {' and '.join(obstacles(material))}."
+            for material in materials_in_use()
+            if obstacles(material)
+        ]
+        self.tell("export", notes or ["The materials are ready."])
 
 
 def attach() -> None:
-    hooks.changed.append(expect_export)
     bpy.app.handlers.save_pre.append(pack)
-    bpy.types.TOPBAR_MT_file_export.append(_in_export_menu)
+    for event in _RESTORING:
+        getattr(bpy.app.handlers, event).append(end)
 
 
 def detach() -> None:
-    hooks.changed.remove(expect_export)
-    if _before_operator in bpy.app.handlers.depsgraph_update_pre:
-        bpy.app.handlers.depsgraph_update_pre.remove(_before_operator)
-    if bpy.app.timers.is_registered(_prepare_quietly):
-        bpy.app.timers.unregister(_prepare_quietly)
-    bpy.types.TOPBAR_MT_file_export.remove(_in_export_menu)
+    for event in _RESTORING:
+        getattr(bpy.app.handlers, event).remove(end)
     bpy.app.handlers.save_pre.remove(pack)
     with suppress(AttributeError):  # as Blender quits, its data is out of reach
         pack()
