@@ -65,10 +65,13 @@ def add_group_socket(group: Any, direction: str, kind: str, name: str) -> None:
         (group.inputs if direction == "INPUT" else group.outputs).new(kind, name)
 
 
-def make_room_for_pins(mesh: bpy.types.Mesh, uv_map: str) -> None:
-    """Left to itself, Blender 4.5 allocates a pin for each face, and then writes one for each corner."""
-    if (3, 5) <= bpy.app.version < (5, 0):
-        mesh.attributes.new(f".pn.{uv_map}", "BOOLEAN", "CORNER")
+def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
+    """Set an input of a geometry-nodes modifier. Blender 5.2 moved them out of its custom properties."""
+    identifier = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, identifier).value = value
+    else:
+        modifier[identifier] = value
 
 
 def has_usd_hooks() -> bool:

@@ -41,6 +41,10 @@ def pixels(material, role="color"):
     return np.array(image.pixels[:]).reshape(image.size[1], image.size[0], 4)
 
 
+def uvs(obj, name="TexGAN"):
+    return np.array([corner.uv for corner in obj.data.uv_layers[name].data])
+
+
 def error_of(operator, **properties):
     try:
         operator(**properties)

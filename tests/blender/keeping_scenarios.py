@@ -103,7 +103,7 @@ def guides_masks_and_maps_travel_with_the_file(folder):
     cache = addon("export.cache")
     stale, theirs = cache._root() / ("0" * 16), cache._root() / "notes"
     for one in (stale, theirs):
-        one.mkdir()
+        one.mkdir(parents=True)
     for one in cache._root().iterdir():
         os.utime(one, (0, 0))
     bpy.ops.texgan.prepare_export()

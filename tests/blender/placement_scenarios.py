@@ -5,15 +5,11 @@ import math
 import bpy
 import numpy as np
 from bpy_extras.object_utils import world_to_camera_view
-from helping import addon, error_of, generate, node, pixels, play
+from helping import addon, error_of, generate, node, pixels, play, uvs
 from looking import add, course_spacing, difference, likeness, look, select
 from mathutils import Vector
 
 WALL = (3, 0.15, 1.5)
-
-
-def uvs(obj, name="TexGAN"):
-    return np.array([corner.uv for corner in obj.data.uv_layers[name].data])
 
 
 def only_normals(material):
@@ -25,8 +21,6 @@ def only_normals(material):
 def courses_are_level_and_life_size_on_any_wall(_):
     scaled = bpy.data.objects["Cube"]
     scaled.scale, theirs = WALL, uvs(scaled, "UVMap")
-    addon("compat").make_room_for_pins(scaled.data, "UVMap")
-    scaled.data.uv_layers[0].data[3].pin_uv = True
     turned = add("cube", (2, 0.2, 1), rotation=(0, 0, 0.7))
     on_its_side = add("cube", (1, 2, 0.1), rotation=(math.pi / 2, 0, 0), calc_uvs=False)
     mirrored, applied = add("cube", (-2, 0.3, 1.2)), add("cube", WALL)
@@ -50,7 +44,6 @@ def courses_are_level_and_life_size_on_any_wall(_):
         assert_life_size(wall, (math.sin(0.7), -math.cos(0.7), 0) if wall == turned else (0, -1, 0))
     assert (uvs(scaled, "UVMap") == theirs).all()
     assert scaled.data.uv_layers["UVMap"].active_render
-    assert [corner.pin_uv for corner in scaled.data.uv_layers["UVMap"].data] == [n == 3 for n in range(24)]
 
     unwrapped = add("plane", (3, 1, 1), rotation=(math.pi / 2, 0, 0))
     for placement in ("OWN", "BLENDED"):

@@ -31,7 +31,7 @@ def one_click_gives_the_selection_a_wired_material(_):
     assert feeds(node(material, "ao.adapter").inputs["Occlusion"]) == {"ao"} | placed
     assert feeds(shader.inputs["Roughness"]) == {"roughness"} | placed
     assert feeds(shader.inputs["Normal"]) == {"normal.adapter", "normal"} | placed
-    assert feeds(output.inputs["Displacement"]) == {"height.adapter", "height"} | placed
+    assert feeds(output.inputs["Displacement"]) == {"height.gate", "height.adapter", "height"} | placed
     assert "shader" in feeds(output.inputs["Surface"])
     for role in ("color", "height", "normal", "roughness", "ao"):
         assert node(material, role).image.colorspace_settings.name == (
@@ -207,7 +207,7 @@ def a_stranger_s_file_cannot_name_a_model_by_path_or_an_interpreter(folder):
     assert "not in the gallery" in error_of(bpy.ops.texgan.export)
     material.texgan.job = json.dumps(job | {"interpreter": "python"})
     assert "Unknown key" in error_of(bpy.ops.texgan.export)
-    material.texgan.version = 3
+    material.texgan.version = 4
     assert "newer TexGAN" in error_of(bpy.ops.texgan.recall)
 
 

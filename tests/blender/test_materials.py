@@ -20,6 +20,35 @@ def test_placement(play, name):
 
 
 @pytest.mark.parametrize(
+    "name",
+    [
+        "bricks_keep_their_shape_round_an_arch_and_far_from_the_origin",
+        "faces_that_modifiers_make_are_laid_at_life_size",
+        "grain_runs_along_each_loose_part",
+        "only_fine_meshes_are_displaced_and_they_stay_closed",
+        "a_linked_material_fits_a_local_object",
+        "many_objects_get_one_short_notice",
+    ],
+)
+def test_production_meshes(play, name):
+    play(name, script="mesh_scenarios.py")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "no_blend_depends_on_the_cache",
+        "paint_survives_exports_sliders_saving_and_generating",
+        "the_users_uv_maps_keep_their_channels_and_roles",
+        "every_exporter_carries_the_look",
+        "collection_exporters_get_their_maps",
+    ],
+)
+def test_hand_over(play, name):
+    play(name, script="handover_scenarios.py")
+
+
+@pytest.mark.parametrize(
     "words",
     [
         ["what_is_replaced_stays_and_only_selected_faces_change"],
@@ -38,7 +67,6 @@ def test_nothing_is_lost(play, words):
     "name",
     [
         "sliders_act_at_once_and_exported_maps_match_them",
-        "blender_s_exporters_carry_the_look",
         "a_layer_settles_into_the_hollows_where_it_is_painted",
         "sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown",
         "the_gallery_offers_the_newest_edition_and_old_names_stay",

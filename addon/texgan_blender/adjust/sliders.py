@@ -10,7 +10,7 @@ from ..data import modes
 from ..data.tree import tagged, take_back
 from ..engine import api
 from ..interface.operating import Operator
-from ..material import hooks, materials, record
+from ..material import materials, record
 
 LAYING = ("scale", "rotation")  # which a baked material has no use for
 _INPUTS = {"depth": ("height.adapter", "Scale"), "normal_strength": ("normal.adapter", "Strength")}
@@ -24,8 +24,6 @@ def _property(name: str) -> Any:
         if name in _INPUTS and (node := tagged(material.node_tree, _INPUTS[name][0])):
             take_back(node, _INPUTS[name][1])
         materials.follow_sliders(material)
-        for listener in hooks.changed:
-            listener()
         if name not in LAYING:
             modes.show_shading(context)
 

@@ -46,7 +46,7 @@ def _slot_numbers(obj: bpy.types.Object) -> Any:
     return numbers.clip(0, max(0, len(obj.material_slots) - 1))
 
 
-def placement_for(spot: Spot, asked: str, patterned: bool) -> str:
+def placement_for(spot: Spot, asked: str, info: api.ModelInfo | None) -> str:
     """`asked` is a placement, "AUTO", or "KEEP": the user's earlier choice, and failing that "AUTO"."""
     if asked not in ("AUTO", "KEEP"):
         if obstacle := fitting.obstacle(spot.obj, asked):
@@ -55,17 +55,16 @@ def placement_for(spot: Spot, asked: str, patterned: bool) -> str:
     made = spot.material.texgan if record.is_ours(spot.material) else None
     if asked == "KEEP" and made and made.overruled and not fitting.obstacle(spot.obj, made.placement):
         return str(made.placement)
-    return fitting.choose(spot.obj, spot.faces, patterned)
+    return fitting.choose(spot.obj, spot.faces, bool(info and info.harmonics), bool(info and info.grain))
 
 
 def covers(spots: Sequence[Spot], material: bpy.types.Material) -> bool:
     """Whether changing `material` would change nothing outside the spots."""
+    by_owner = defaultdict(list)  # faces that were selected belong to the mesh, and a slot to the object
+    for spot in spots:
+        by_owner[spot.obj if spot.selection is None else spot.obj.data].append(spot)
     for obj in fitting.wearers(material):
-        own = [
-            spot
-            for spot in spots
-            if spot.obj == obj or (spot.selection is not None and spot.obj.data == obj.data)
-        ]
+        own = by_owner[obj] + by_owner[obj.data]
         if obj.type != "MESH":
             outside = not own
         else:
@@ -83,46 +82,72 @@ def give(
     together: dict[str, list[Spot]] = defaultdict(list)
     for spot, placement in placed:
         together[placement].append(spot)
+    replaced = dict.fromkeys(spot.material for spot, _ in placed if spot.selection is None)
     said: list[str] = []
     for placement, spots in together.items():
         material = material_for(spots, placement)
+        objects = list(dict.fromkeys(spot.obj for spot in spots))
+        said += _put(spots, material)
+        for obj in objects:
+            fitting.fit(obj)
+        if material.library:
+            continue
         if asked != "KEEP":
             material.texgan.overruled = asked != "AUTO"
-        for spot in spots:
-            said += _put(spot, material, spots)
-        for obj in dict.fromkeys(spot.obj for spot in spots):
-            fitting.fit(obj)
-        skewed = any(map(fitting.is_skewed, fitting.wearers(material)))
-        if skewed != material.texgan.skewed:
-            material.texgan.skewed = skewed
-            nodes.wire(material, nodes.images_of(material))
-    return list(dict.fromkeys(said))
+        material.texgan.skewed = any(map(fitting.is_skewed, fitting.wearers(material)))
+        nodes.wire(material, nodes.images_of(material))
+    return [*said, *(materials.keep(old) for old in replaced if old)]
 
 
-def _put(spot: Spot, material: bpy.types.Material, company: Sequence[Spot]) -> list[str]:
-    obj, old, said = spot.obj, spot.material, []
-    if spot.selection is not None:
-        if old != material or (faces_with(obj, material) != spot.selection).any():
-            _put_on_faces(obj, material, spot.selection)
-        return []
-    twins = [other for other in fitting.users_of(obj.data) if other != obj]
-    alike = [s.obj for s in company if np.allclose(fitting.shape_of(s.obj), fitting.shape_of(obj), atol=1e-3)]
-    others = [twin for twin in twins if twin not in alike]
-    chosen = [spot.obj for spot in company]
-    if material.texgan.placement != "TILE" and any(o in chosen or fitting.materials_of(o) for o in others):
-        obj.data, others = obj.data.copy(), []
-        said.append(f"{obj.name!r} has a mesh of its own now, since its linked duplicates need other UVs.")
-    if not obj.material_slots:
-        obj.data.materials.append(None)
-    slot = obj.material_slots[spot.slot]
-    if others and old != material:
-        slot.link = "OBJECT"  # so that its linked duplicates stay as they are
-    slot.material = material
-    if obj.type == "MESH" and obj.data.polygons and not spot.faces.any():
-        said.append(f"No face of {obj.name!r} uses its active slot. Assign some, and press Refit.")
-    if old and old != material:
-        said.append(materials.keep(old))
-    return said
+def _put(spots: Sequence[Spot], material: bpy.types.Material) -> list[str]:
+    """Assign the material. Returns what the user is told."""
+    whole = [spot for spot in spots if spot.selection is None]
+    for spot in spots:
+        if spot.selection is not None and (faces_with(spot.obj, material) != spot.selection).any():
+            _put_on_faces(spot.obj, material, spot.selection)
+    objects = list(dict.fromkeys(spot.obj for spot in whole))
+    separated = _separate(objects) if material.texgan.placement != "TILE" else []
+    chosen = set(objects)
+    shared = {obj.data for obj in bpy.data.objects if obj.users and obj not in chosen}
+    for spot in whole:
+        obj, old = spot.obj, spot.material
+        if not obj.material_slots:
+            obj.data.materials.append(None)
+        slot = obj.material_slots[spot.slot]
+        if obj.data in shared and old != material:
+            slot.link = "OBJECT"  # so that its linked duplicates stay as they are
+        slot.material = material
+    unused = [s.obj for s in whole if s.obj.type == "MESH" and s.obj.data.polygons and not s.faces.any()]
+    return [
+        _about(separated, "Linked duplicates need other UVs, so there is a mesh of its own now for {}."),
+        _about(unused, "No face of {} uses the active slot. Assign some, and press Refit."),
+    ]
+
+
+def _separate(objects: Sequence[Any]) -> list[Any]:
+    """Copy the meshes that these objects share with others that need other UVs. Returns who got a copy."""
+    chosen = set(objects)
+    taken = {o.data for o in bpy.data.objects if o.users and o not in chosen and fitting.materials_of(o)}
+    alike = defaultdict(list)
+    for obj in objects:
+        alike[(obj.data, *np.round(fitting.shape_of(obj), 3).tolist())].append(obj)
+    separated = []
+    for (data, *_), group in alike.items():
+        if data in taken:
+            copy = data.copy()
+            for obj in group:
+                obj.data = copy
+            separated += group
+        taken.add(data)
+    return separated
+
+
+def _about(objects: Sequence[Any], sentence: str) -> str:
+    """One sentence for any number of objects, or "" for none."""
+    if not objects:
+        return ""
+    more = f" and {len(objects) - 1} more" if len(objects) > 1 else ""
+    return sentence.format(f"{objects[0].name!r}{more}")
 
 
 def _put_on_faces(obj: bpy.types.Object, material: bpy.types.Material, selection: Any) -> None:

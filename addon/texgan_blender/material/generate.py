@@ -17,7 +17,7 @@ from ..models import gallery
 from ..tasks import background, preferences
 from ..tasks.baking import Baking
 from ..tasks.client import Task
-from . import assign, hooks, jobs, materials, record, refit, settings, targets
+from . import assign, jobs, materials, record, refit, settings, targets
 from .preview import Preview
 
 
@@ -61,7 +61,7 @@ class Generate(Baking):
             with suppress(api.TexganError):  # `apply` will say what is wrong
                 spots = list(self._targets.spots())
                 self._preview = Preview(spots, picture, materials.life_size(context, self._job, self._info))
-        _show_textures(context)
+        modes.show_shading(context)
 
     def hide_preview(self, context: bpy.types.Context) -> None:
         preview, self._preview = self._preview, None
@@ -73,6 +73,7 @@ class Generate(Baking):
         job, info = self._job, self._info
         received = self._targets.hand_over(context, job, info, files)
         said = [*received, *self._targets.refused]
+        kept = {image.name for image in bpy.data.images if image.use_fake_user}
         if job.preview:
             said.append(f"The material shows a preview. The full maps are in {job.out}.")
         plane = None
@@ -92,7 +93,7 @@ class Generate(Baking):
                     [assign.Spot(plane, 0)],
                     ["No surface was selected, so a plane was added.", *said],
                 )
-            placed = [(spot, self._placement(spot, spots)) for spot in spots]
+            placed = self._placed(spots)
             maps, given = materials.load_maps(files, pack=True), []
 
             def material_for(together: list[assign.Spot], placement: str) -> Any:
@@ -105,18 +106,25 @@ class Generate(Baking):
             plane.select_set(True)
             context.view_layer.objects.active = plane
         modes.show_shading(context)
-        for listener in hooks.changed:
-            listener()
         self.report({"INFO"}, materials.placements_in_words(given) or "Updated.")  # the panel has its menu
-        return said
+        painted = [i.name for i in bpy.data.images if i.use_fake_user and i.name not in kept]
+        return [*(f"The map that you painted on stays in the file as {name!r}." for name in painted), *said]
 
-    def _placement(self, spot: assign.Spot, spots: list[assign.Spot]) -> str:
-        """A material on plain UVs that is being updated stays there, until it is refitted."""
-        old = spot.material
-        updated = record.is_ours(old) and not self.as_new and self.placement == "KEEP"
-        if updated and old.texgan.placement == "TILE" and assign.covers(spots, old):
-            return "TILE"
-        return assign.placement_for(spot, self.placement, bool(self._info.harmonics))
+    def _placed(self, spots: list[assign.Spot]) -> list[tuple[assign.Spot, str]]:
+        """Each spot with its placement. An updated material on plain UVs stays there until it is refitted."""
+        updated = {spot.material for spot in spots} if not self.as_new and self.placement == "KEEP" else ()
+        plain = {
+            old
+            for old in filter(record.is_ours, updated)
+            if old.texgan.placement == "TILE" and assign.covers(spots, old)
+        }
+        return [
+            (
+                spot,
+                "TILE" if spot.material in plain else assign.placement_for(spot, self.placement, self._info),
+            )
+            for spot in spots
+        ]
 
     def _material_for(self, spots: list[assign.Spot], placement: str) -> Any:
         """The one that they have, unless that would change something else too."""
@@ -151,13 +159,6 @@ class Generate(Baking):
         made.mask = bpy.data.images.get(self._mask)
         if made.mask:
             images.pack_in(made.mask)
-
-
-def _show_textures(context: bpy.types.Context) -> None:
-    """Solid shading would hide the result behind a plain grey."""
-    for area in context.screen.areas:
-        if area.type == "VIEW_3D" and area.spaces.active.shading.color_type == "MATERIAL":
-            area.spaces.active.shading.color_type = "TEXTURE"
 
 
 class Stop(Operator):

@@ -25,7 +25,6 @@ class Receiver:
 receivers: list[Receiver] = []
 # Each names what a material has that no exporter can carry, such as "the layers", or else returns "".
 obstacles: list[Callable[[Any], str]] = []
-changed: list[Callable[[], None]] = []
 
 
 def put_on_selection(model: str, placement: str = "KEEP") -> None:

@@ -14,7 +14,7 @@ from ..data.tree import drop, tagged, take_back
 from ..engine import api
 from ..models import gallery
 from ..placement import fitting
-from . import nodes, record
+from . import nodes, originals, record
 from .record import is_ours as is_ours
 
 _LARGEST_SHOWN, _PREVIEW_SIDE = 8192, 2048
@@ -70,8 +70,9 @@ def fill(
         job, model=made.model, out=Path(), blend=replace(job.blend, mask=mask), adjust=api.Adjustments()
     )
     made.job, made.variants = json.dumps(api.to_record(stored)), job.variants
+    made.grain = info.grain or ""
     _measure(material, job, info, extent)
-    _restore(material)
+    originals.restore(material)
     nodes.wire(material, maps)
     for image in maps.values():
         if image.packed_file:
@@ -87,23 +88,16 @@ def _measure(material: bpy.types.Material, job: api.BakeJob, info: api.ModelInfo
     )
 
 
-def _restore(material: bpy.types.Material) -> None:
-    """Undo what `export/handover.py` has written into the images."""
-    if originals := record.images_in(material.texgan.originals):
-        material.texgan.originals.clear()
-        nodes.wire(material, nodes.images_of(material) | originals)
-
-
 def follow_sliders(material: bpy.types.Material) -> None:
     nodes.read_version_1(material)
-    _restore(material)
+    originals.restore(material)
     nodes.update(material)
     fitting.follow(material)
 
 
 def rewire(material: bpy.types.Material) -> None:
     """After a change to its record."""
-    _restore(material)
+    originals.restore(material)
     nodes.wire(material, nodes.images_of(material))
 
 

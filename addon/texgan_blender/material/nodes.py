@@ -9,6 +9,7 @@ import bpy
 from .. import compat
 from ..data.tree import GIVEN, drop, find_or_add, give, link_if_free, replace_image, socket_of, tagged
 from ..placement import uv_maps
+from ..placement.displacement import gate_group
 from ..shading import groups, projection, scatter, stages
 from . import record
 
@@ -159,6 +160,9 @@ def _in_the_world(material: bpy.types.Material) -> None:
     tree, made = material.node_tree, material.texgan
     if displacement := tagged(tree, "height.adapter"):
         displacement.space = "WORLD"
+        _gate(tree, displacement)
+    else:
+        drop(tree, "height.gate")
     drop(tree, "gauge")
     if normal_map := tagged(tree, "normal.adapter"):
         normal_map.uv_map = made.unwrap or uv_maps.NAME
@@ -166,6 +170,17 @@ def _in_the_world(material: bpy.types.Material) -> None:
             gauge, _ = find_or_add(tree, "gauge", "ShaderNodeGroup", (-220, normal_map.location.y - 165))
             gauge.node_tree = projection.gauge_group(normal_map.uv_map)
             link_if_free(tree, gauge.outputs[0], socket_of(normal_map.inputs, "Strength"))
+
+
+def _gate(tree: Any, adapter: Any) -> None:
+    """Put in the group that keeps coarse meshes and sharp edges from being displaced."""
+    readers = [link.to_socket for link in adapter.outputs[0].links]
+    gate, new = find_or_add(tree, "height.gate", "ShaderNodeGroup", (80, adapter.location.y))
+    if new:
+        gate.node_tree = gate_group()
+        tree.links.new(adapter.outputs[0], gate.inputs[0])
+        for reader in readers:
+            tree.links.new(gate.outputs[0], reader)
 
 
 def _scatter(tree: Any, mapping: Any, variants: int) -> Any:

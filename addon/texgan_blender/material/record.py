@@ -21,7 +21,7 @@ from ..models import gallery
 
 AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
 
-VERSION = 2
+VERSION = 3
 MAPS = {
     "color": ("Color", "Base colour"),
     "height": ("Height", "Displacement, at 16 bit"),
@@ -62,12 +62,19 @@ class MaterialRecord(bpy.types.PropertyGroup):
     variants: IntProperty(default=1, min=1, max=api.MAX_VARIANTS, description="In the images")
     laid: FloatVectorProperty(size=4, default=(1, 0, 0, 1), description="`world_to_tile`, as the UVs have it")
     skewed: BoolProperty(description="It is on an object with uneven scale")
+    grain: StringProperty(description="The texture's axis, x or y, that follows each part's length")
     unwrap: StringProperty(description="The UV map that it was baked on")
     originals: CollectionProperty(type=Map, description="While the images hold the adjustments")
 
 
+def is_generated(material: bpy.types.Material | None) -> TypeGuard[bpy.types.Material]:
+    """Whether TexGAN made it, in this file or in one that it is linked from."""
+    return bool(material and material.texgan.version)
+
+
 def is_ours(material: bpy.types.Material | None) -> TypeGuard[bpy.types.Material]:
-    return bool(material and material.texgan.version and not material.library)
+    """Whether TexGAN made it, and may change it."""
+    return is_generated(material) and not material.library
 
 
 def active_material(context: bpy.types.Context) -> Any:

@@ -10,7 +10,7 @@ from ..data import modes
 from ..engine import api
 from ..interface.operating import Operator
 from ..placement import fitting
-from . import assign, hooks, materials, record, targets
+from . import assign, materials, record, targets
 
 CHOICES = [
     ("AUTO", "Automatic", "Architecture for what is built, and the blended projection for what is curved"),
@@ -32,14 +32,15 @@ def refit(context: bpy.types.Context, spots: list[assign.Spot], asked: str) -> l
     """In object mode. The spots all have the same material."""
     old = spots[0].material
     info = materials.info_of(old)
-    patterned = bool(info and info.harmonics)
-    placed = [(spot, assign.placement_for(spot, asked, patterned)) for spot in spots]
+    if old.library and asked == "KEEP":  # it cannot change, so the objects are fitted to it as it is
+        asked = old.texgan.placement
+    placed = [(spot, assign.placement_for(spot, asked, info)) for spot in spots]
     placed.sort(key=lambda pair: pair[1] == old.texgan.placement)  # copies first, while `old` is unchanged
 
     def material_for(together: list[assign.Spot], placement: str) -> Any:
         if placement == old.texgan.placement:
             return old
-        material = old if assign.covers(together, old) else materials.copy(old)
+        material = old if not old.library and assign.covers(together, old) else materials.copy(old)
         materials.place(context, material, placement)
         return material
 
@@ -68,7 +69,7 @@ class Refit(Operator):
         for obj in objects:
             for number, slot in enumerate(obj.material_slots):
                 meant = self.placement == "KEEP" or slot.material == obj.active_material
-                if meant and record.is_ours(slot.material):
+                if meant and record.is_generated(slot.material):
                     spots[slot.material].append(assign.Spot(obj, number))
         if not spots:
             raise api.TexganError("No selected object has a TexGAN material. Generate one first.")
@@ -84,8 +85,6 @@ class Refit(Operator):
                 else:
                     for spot in its_spots:
                         fitting.fit(spot.obj)
-        for listener in hooks.changed:
-            listener()
         self.report(
             {"INFO"}, materials.placements_in_words(obj.active_material for obj in objects) or "Refitted."
         )

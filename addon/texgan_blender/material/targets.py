@@ -8,6 +8,7 @@ import numpy as np
 
 from ..data.meshes import read
 from ..engine import api
+from ..interface.operating import notice
 from . import hooks
 from .assign import Spot
 
@@ -48,14 +49,15 @@ class Targets:
                 self._spots.append((obj.name, obj.active_material_index, faces))
         if not self._spots and not self._received:
             if self.refused:
-                raise api.TexganError(" ".join(self.refused))
+                raise api.TexganError(notice(self.refused))
             if editing:
                 raise api.TexganError("No face is selected. Select some, or leave edit mode.")
 
     def spots(self) -> Iterator[Spot]:
         """Those that are still there."""
+        local = {obj.name: obj for obj in bpy.data.objects if not obj.library}
         for name, slot, faces in self._spots:
-            if obj := bpy.data.objects.get((name, None)):
+            if obj := local.get(name):
                 if faces is not None and len(faces) != len(obj.data.polygons):
                     raise api.TexganError(f"The faces of {name!r} have changed meanwhile. Generate again.")
                 yield Spot(obj, min(slot, max(0, len(obj.material_slots) - 1)), faces)

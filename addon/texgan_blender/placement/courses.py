@@ -12,38 +12,64 @@ import numpy as np
 
 from .faces import Faces, components, sums, unit
 
-_FLOOR = np.cos(np.radians(5))  # a gentler slope has no "down" worth following
+FLOOR = np.cos(np.radians(5))  # a gentler slope has no "down" worth following
 _WALL = np.sin(np.radians(6))  # a wall that leans less counts its courses by height alone
 _MOST_STRETCH = 0.1  # of the pieces' length, to let a ring of walls close on whole tiles
 _WELD = 0.15  # of a face's width: smaller steps between neighbours are evened out
+_LEVEL = np.cos(np.radians(0.2))  # in a vault, only a facet this level has no "down"
+_MISMATCH = 0.3  # of an edge's length: panels whose UVs along it differ by more cannot meet there
 _UP = np.array([0.0, 0.0, 1.0])
 
 
 def lay(faces: Faces, tile_width: float) -> Any:
-    """[corners, 2], in the units of the world."""
+    """UVs [corners, 2], in the units of the world."""
     panel = faces.panels[faces.face]
     normals = unit(sums(faces.panels, faces.normals * faces.areas[:, None]))
-    floors, walls = abs(normals[:, 2]) > _FLOOR, abs(normals[:, 2]) < _WALL
+    floors, crowns = _floors(faces, normals)
+    walls = abs(normals[:, 2]) < _WALL
     along = unit(np.cross(_UP, normals))
     upward = np.where(walls[:, None], _UP, np.cross(normals, along))
     if floors.any():
-        heading = _heading(faces.sides[floors[panel]])
-        along[floors], upward[floors] = np.sign(normals[floors, 2:]) * heading, np.cross(_UP, heading)
+        headings = np.where(crowns.any(1, keepdims=True), crowns, _heading(faces.sides[floors[panel]]))
+        along[floors] = np.sign(normals[floors, 2:]) * headings[floors]
+        upward[floors] = np.cross(_UP, headings[floors])
     uv = np.stack([(faces.points * axis[panel]).sum(1) for axis in (along, upward)], 1)
 
     one, other = faces.twin_ends
-    linked = ~floors[panel[one[0]]] & ~floors[panel[other[0]]]
-    one, other = one[:, linked], other[:, linked]
-    links = panel[one[0]], panel[other[0]]
     lengths = np.linalg.norm(faces.sides[one[0]], axis=1)
-    uv += _slides(*links, (uv[one] - uv[other]).mean(0), lengths, normals, walls)[panel]
+    steps = uv[one] - uv[other]
+    meets_in_u, meets_in_v = (abs(steps[0] - steps[1]) < _MISMATCH * lengths[:, None]).T
+    linked = meets_in_v & ~floors[panel[one[0]]] & ~floors[panel[other[0]]]
+    links = panel[one[0, linked]], panel[other[0, linked]]
+    weights = lengths * np.where(faces.soft, 1000, 1)  # a vault's facets meet each other before the facade
+    uv += _slides(*links, steps.mean(0)[linked], weights[linked], normals, walls)[panel]
 
     rings = components(len(normals), *links)
+    gaps = abs((uv[one] - uv[other]).mean(0)[:, 0]) * meets_in_u
     girths = np.zeros(len(normals))
-    np.maximum.at(girths, rings[links[0]], abs((uv[one] - uv[other]).mean(0)[:, 0]))
+    np.maximum.at(girths, rings[links[0]], gaps[linked])
     stretch = np.round(girths / tile_width) * tile_width / np.maximum(girths, 1e-9)
     uv[:, 0] *= np.where(abs(stretch - 1) < _MOST_STRETCH, stretch, 1)[rings[panel]]
-    return _welded(faces, uv, one, other, tile_width)
+    smooth = linked & meets_in_u & faces.soft
+    return _welded(faces, uv, one[:, smooth], other[:, smooth], tile_width)
+
+
+def _floors(faces: Faces, normals: Any) -> tuple[Any, Any]:
+    """Which panels are seen from above; and for those of a vault, the direction in which it runs.
+
+    The gentle facets near a vault's crown are no floors: they go on with the vault.
+    """
+    rise = abs(normals[:, 2])
+    one, other = (faces.panels[faces.face[corners]] for corners in faces.twins)
+    hinges = unit(faces.sides[faces.twins[0]])
+    curving = faces.soft & ~faces.coplanar & (abs(hinges[:, 2]) < 0.01)
+    surfaces = components(len(normals), one[curving], other[curving])
+    areas = np.bincount(faces.panels, faces.areas)
+    mostly_sloped = np.bincount(surfaces, areas * (rise <= FLOOR)) > np.bincount(surfaces, areas) / 2
+    vaulted = mostly_sloped[surfaces]
+    directions = np.zeros_like(normals)
+    directions[one[curving]] = directions[other[curving]] = hinges[curving]
+    return rise > np.where(vaulted, _LEVEL, FLOOR), directions * vaulted[:, None]
 
 
 def _heading(sides: Any) -> Any:
@@ -54,14 +80,14 @@ def _heading(sides: Any) -> Any:
     return np.array([np.cos(angle), np.sin(angle), 0.0])
 
 
-def _slides(ones: Any, others: Any, steps: Any, lengths: Any, normals: Any, walls: Any) -> Any:
-    """How far to move each panel. The longest edges are met first, and from the front, so that
+def _slides(ones: Any, others: Any, steps: Any, weights: Any, normals: Any, walls: Any) -> Any:
+    """How far to move each panel. The heaviest edges are met first, and from the front, so that
     a ring's one seam comes at its back, and a window's reveal decides nothing.
     """
     neighbours: dict[int, dict[int, list[Any]]] = defaultdict(dict)
     apart = ones != others
     for one, other, step, length in zip(
-        *(a[apart].tolist() for a in (ones, others, steps, lengths)), strict=True
+        *(a[apart].tolist() for a in (ones, others, steps, weights)), strict=True
     ):
         neighbours[one].setdefault(other, [0.0, step])[0] += length
         neighbours[other].setdefault(one, [0.0, [-step[0], -step[1]]])[0] += length

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 _COPLANAR = np.cos(np.radians(0.05))
+_CREASE = np.cos(np.radians(40))
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,19 @@ class Faces:
         return (one * other).sum(1)
 
     @cached_property
+    def coplanar(self) -> Any:
+        """Whether each pair of twins lies in one plane."""
+        return self.bends > _COPLANAR
+
+    @cached_property
+    def soft(self) -> Any:
+        """Whether each pair of twins belongs to one smooth surface, with no crease between them."""
+        return self.bends > _CREASE
+
+    @cached_property
     def panels(self) -> Any:
         """For each face, the number of the flat piece that it is part of."""
-        return self.islands(self.bends > _COPLANAR)
+        return self.islands(self.coplanar)
 
     def islands(self, joined: Any) -> Any:
         """Numbers for the faces, which are equal across the twins that are `joined`."""

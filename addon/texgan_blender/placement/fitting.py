@@ -5,6 +5,7 @@ ignores that node, OBJ and many engines drop it, and it would leave the normal m
 """
 
 import math
+import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,11 +15,15 @@ from mathutils import Matrix
 
 from ..data.meshes import corners_of, faces_with, read
 from ..shading import projection
-from . import courses, shapes, uv_maps
+from . import courses, displacement, grain, shapes, uv_maps, uv_modifier
+from .faces import Faces
 
 _ROUNDING = {"MULTIRES", "REMESH", "SKIN", "SUBSURF"}  # modifiers after which a box is no box
 _DEFORMING = {"ARMATURE", "CLOTH", "SOFT_BODY"}
 _FITTED = "texgan_fit"  # an object's property: its `shape_of` when it was fitted
+_STATE = "texgan_state"  # an object's property: its `_state_of` when `keep_up` last acted
+_MENDED = "texgan_mended"  # an object's property: it was given the UV modifier, so a missing one was deleted
+_NEAR = 64.0  # scene units: how far from the origin the blended projection may be anchored
 _SKEWED = 1.1  # the ratio of an object's scales from which its normal maps need correcting
 
 
@@ -35,7 +40,7 @@ def obstacle(obj: bpy.types.Object, placement: str) -> str:
     return ""
 
 
-def choose(obj: bpy.types.Object, chosen: Any, patterned: bool) -> str:
+def choose(obj: bpy.types.Object, chosen: Any, patterned: bool, grained: bool = False) -> str:
     """The placement that suits the `chosen` faces. A pattern suffers more from blending than from seams."""
     if obstacle(obj, "ARCHITECTURE"):
         return "BLENDED"
@@ -46,9 +51,21 @@ def choose(obj: bpy.types.Object, chosen: Any, patterned: bool) -> str:
         return "OWN"  # it would swim through a projection
     if not chosen.any():
         return "ARCHITECTURE" if mesh.polygons else "BLENDED"
-    if not modifiers & _ROUNDING and shapes.is_built(uv_maps.faces_of(mesh, obj.matrix_world).only(chosen)):
+    faces = _final_faces(obj, chosen)
+    if not modifiers & _ROUNDING and (
+        shapes.is_built(faces) or (grained and shapes.is_built(grain.stood_up(faces)[0]))
+    ):
         return "ARCHITECTURE"
     return "OWN" if unwrapped and patterned and read(mesh.edges, "use_seam", dtype=bool).any() else "BLENDED"
+
+
+def _final_faces(obj: bpy.types.Object, chosen: Any) -> Faces:
+    """The chosen faces; or what geometry nodes and the like make of them, if all are chosen."""
+    if chosen.all() and displacement.is_remeshed(obj):
+        evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+        if evaluated.polygons:
+            return uv_maps.faces_of(evaluated, obj.matrix_world)
+    return uv_maps.faces_of(obj.data, obj.matrix_world).only(chosen)
 
 
 def is_skewed(obj: bpy.types.Object) -> bool:
@@ -57,7 +74,7 @@ def is_skewed(obj: bpy.types.Object) -> bool:
 
 
 def materials_of(obj: bpy.types.Object) -> list[Any]:
-    """Those of ours that are laid through our UV map, each once."""
+    """Its TexGAN materials that are laid through our UV map, each once. Linked ones count too."""
     found = dict.fromkeys(slot.material for slot in obj.material_slots)
     return [m for m in found if m and m.texgan.version and m.texgan.placement != "TILE"]
 
@@ -76,33 +93,109 @@ def shape_of(obj: bpy.types.Object) -> list[float]:
 
 
 def fit(obj: bpy.types.Object) -> None:
-    """In object mode. Faces with other materials get a copy of the user's UVs, for exporters."""
+    """In object mode: lay the object's UVs for its materials, and mark where it may be displaced."""
+    materials = materials_of(obj)
     obj[_FITTED] = shape_of(obj)
-    if any(material.texgan.placement == "BLENDED" for material in materials_of(obj)):
+    if any(material.texgan.placement == "BLENDED" for material in materials):
         _anchor(obj)
-    mesh = obj.data
-    if obj.type != "MESH" or not mesh.polygons or not uv_maps.has_room(mesh) or not materials_of(obj):
+    if materials:
+        displacement.mark(obj, materials)
+    if obj.type != "MESH":
         return
+    unwraps = {m.texgan.unwrap if m.texgan.placement == "BAKED" else "" for m in materials}
+    if len(unwraps) == 1 and list(unwraps) == uv_maps.users_maps(obj.data) and obj.data.users == 1:
+        uv_maps.remove(obj.data)  # it would only repeat the one unwrap
+    elif materials and obj.data.polygons and uv_maps.has_room(obj.data):
+        _pin_coordinates(obj)
+        uv_maps.write(obj.data, _laid(obj, materials))
+    _set_up_modifier(obj)
+    obj[_STATE] = "" if displacement.is_remeshed(obj) else _state_of(obj, obj.data)
+
+
+def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
+    """In object mode, after a mesh object has changed: redo the parts of `fit` that move no texture."""
+    materials = materials_of(obj)
+    if materials and _FITTED not in obj and not obj.data.library and uv_maps.NAME not in obj.data.uv_layers:
+        fit(obj)  # it was given the material by hand
+    if _STATE not in obj or obj[_STATE] == _state_of(obj, evaluated):
+        return
+    if _MENDED not in obj or any(map(uv_modifier.is_ours, obj.modifiers)):
+        _set_up_modifier(obj)
+    if materials:
+        displacement.mark(obj, materials, evaluated)
+    obj[_STATE] = _state_of(obj, evaluated)
+
+
+def _state_of(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> str:
+    """What the UV modifier and the marks for displacement depend on, as far as it is quick to tell."""
+    fineness = len(evaluated.vertices).bit_length() if displacement.is_remeshed(obj) else 0
+    stack = [(m.type, uv_modifier.makes_faces(m)) for m in obj.modifiers]
+    worn = [(m.name, round(m.texgan_adjust.scale, 2)) for m in materials_of(obj)]
+    mesh = len(obj.data.vertices), getattr(obj.data, "normals_domain", "")
+    return f"{zlib.crc32(repr((fineness, stack, worn, mesh, displacement.levels(obj))).encode()):x}"
+
+
+def _pin_coordinates(obj: bpy.types.Object) -> None:
+    """A modifier that asks for UVs on a mesh without any uses local coordinates, and must go on doing so."""
+    for modifier in obj.modifiers if not obj.data.uv_layers else ():
+        if getattr(modifier, "texture_coords", "") == "UV":
+            modifier.texture_coords = "LOCAL"
+
+
+def _laid(obj: bpy.types.Object, materials: list[Any]) -> Any:
+    """Our UV map's coordinates. Faces with other materials get a copy of the user's UVs, for exporters."""
+    mesh = obj.data
     faces, theirs = uv_maps.faces_of(mesh, obj.matrix_world), uv_maps.users_map(mesh)
     own = uv_maps.coordinates(mesh, theirs) if theirs else shapes.boxed(faces)
     uv = own.copy()
-    for material in materials_of(obj):
+    for material in materials:
         made, chosen = material.texgan, faces_with(obj, material)
         corners = chosen[faces.face]
-        if not chosen.any():
-            continue
         if made.placement == "BAKED":
             if made.unwrap in mesh.uv_layers:
                 uv[corners] = uv_maps.coordinates(mesh, made.unwrap)[corners]
-            continue
-        if made.placement == "ARCHITECTURE":
-            laid = courses.lay(faces.only(chosen), made.tile[0] * material.texgan_adjust.scale)
-        elif made.placement == "OWN":
-            laid = shapes.at_life_size(faces.only(chosen), own[corners])
-        else:  # for solid shading, and for exports that are not baked
-            laid = shapes.boxed(faces.only(chosen))
-        uv[corners] = laid @ np.reshape(made.laid, (2, 2)).T
-    uv_maps.write(mesh, uv)
+        elif chosen.any():
+            its_faces = faces.only(chosen)
+            lengths = _in_world_units(material, its_faces, own[corners])
+            uv[corners] = shapes.near_origin(its_faces, lengths @ np.reshape(made.laid, (2, 2)).T)
+    return uv
+
+
+def _in_world_units(material: bpy.types.Material, faces: Faces, own: Any) -> Any:
+    made = material.texgan
+    if made.placement == "ARCHITECTURE":
+        tile = np.array(made.tile) * material.texgan_adjust.scale
+        return grain.lay(faces, tile, made.grain) if made.grain else courses.lay(faces, tile[0])
+    if made.placement == "OWN":
+        return shapes.at_life_size(faces, own)
+    return shapes.boxed(faces)  # for exports that are not baked
+
+
+def _set_up_modifier(obj: bpy.types.Object) -> None:
+    laid = [m for m in materials_of(obj) if m.texgan.placement in uv_modifier.PLACEMENTS]
+    projections = [_projection(obj, material) for material in laid] if uv_modifier.is_needed(obj) else []
+    uv_modifier.set_up(obj, projections)
+    if projections:
+        obj[_MENDED] = True
+    else:
+        obj.pop(_MENDED, None)
+
+
+def _projection(obj: bpy.types.Object, material: bpy.types.Material) -> uv_modifier.Projection:
+    """The frame in which the object's own faces were laid, so that courses go on into a reveal."""
+    made, world = material.texgan, np.array(obj.matrix_world)
+    to_tiles = np.reshape(made.laid, (2, 2))
+    heading = math.atan2(world[1, 0], world[0, 0])
+    turn = np.array(Matrix.Rotation(-heading, 3, "Z"))  # floors follow the object's axes
+    if made.grain and obj.data.polygons and not obj.data.is_editmode:
+        parts, frames, elongated = grain.part_frames(uv_maps.faces_of(obj.data, world))
+        if elongated[largest := np.bincount(parts).argmax()]:
+            turn = frames[largest]
+            to_tiles = to_tiles @ grain.QUARTER_TURN if made.grain == "x" else to_tiles
+    frame = turn @ world[:3, :3]
+    frame[0] *= np.sign(np.linalg.det(frame))  # or a mirrored object's normals would point inward
+    period = shapes.NEAR_TILES / np.linalg.norm(to_tiles[:, 1])
+    return uv_modifier.Projection(material, frame, math.fmod(turn[2] @ world[:3, 3], period), to_tiles)
 
 
 def _anchor(obj: bpy.types.Object) -> None:
@@ -110,7 +203,8 @@ def _anchor(obj: bpy.types.Object) -> None:
     turn = obj.matrix_world.to_3x3().normalized()
     if turn.is_negative:
         turn = Matrix.Diagonal((-1, 1, 1)) @ turn
-    obj[projection.TILT], obj[projection.ORIGIN] = list(turn.to_euler()), list(obj.matrix_world.translation)
+    obj[projection.TILT] = list(turn.to_euler())
+    obj[projection.ORIGIN] = np.fmod(obj.matrix_world.translation, _NEAR).tolist()  # for float32's sake
     obj.update_tag()
 
 
@@ -136,7 +230,11 @@ def follow(material: bpy.types.Material) -> None:
     made.laid = wanted.ravel()
     if made.placement in ("TILE", "BAKED") or np.allclose(change, np.eye(2), atol=1e-6):
         return
-    for mesh, obj in {obj.data: obj for obj in wearers(material) if obj.type == "MESH"}.items():
+    objects = [obj for obj in wearers(material) if obj.type == "MESH"]
+    for obj in objects:
+        if not obj.library and any(map(uv_modifier.is_ours, obj.modifiers)):
+            _set_up_modifier(obj)
+    for mesh, obj in {obj.data: obj for obj in objects}.items():
         if mesh.library or uv_maps.NAME not in mesh.uv_layers:
             continue
         if mesh.is_editmode:
@@ -144,8 +242,7 @@ def follow(material: bpy.types.Material) -> None:
             continue
         uv, corners = uv_maps.coordinates(mesh, uv_maps.NAME), corners_of(mesh, faces_with(obj, material))
         uv[corners] = uv[corners] @ change.T
-        mesh.uv_layers[uv_maps.NAME].data.foreach_set("uv", uv.astype(np.float32).ravel())
-        mesh.update()
+        uv_maps.write(mesh, uv)
 
 
 def _transform_while_editing(obj: bpy.types.Object, material: bpy.types.Material, change: Any) -> None:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .faces import Faces, unit
+from .faces import Faces, sums, unit
 
+NEAR_TILES = 16  # how far from the origin of UV space an island may lie
 _TRUE = np.sin(np.radians(1))  # what is built is level or plumb to within this
-_CREASE = np.cos(np.radians(40))
 _GRID, _DOTS = 64, 100  # cells a side, and dots in a cell that is covered once
 
 
@@ -19,7 +19,7 @@ def is_built(faces: Faces) -> bool:
     soft, inner = np.zeros((2, len(panel)), bool)
     for corners in (one, other):
         inner[corners] = panel[one] == panel[other]
-        soft[corners] = faces.bends > _CREASE
+        soft[corners] = faces.soft
     has_eaves = np.bincount(panel, level & ~soft) > 0
     curved = np.bincount(panel, soft & ~inner & ~level) > 0
     built = (rise < _TRUE) | (1 - rise**2 < _TRUE**2) | (has_eaves | ~curved)[faces.panels]
@@ -44,6 +44,16 @@ def at_life_size(faces: Faces, uv: Any) -> Any:
     )
     scales = [_medians(islands, lengths, faces.areas) for lengths in np.linalg.norm(tangents, axis=2).T]
     return uv * np.stack(scales, 1)[islands[faces.face]]
+
+
+def near_origin(faces: Faces, uv: Any) -> Any:
+    """`uv` with each far island moved by whole tiles, since float32 cannot place pixels that far out."""
+    if abs(uv).max() < NEAR_TILES:
+        return uv
+    one, other = faces.twin_ends
+    islands = faces.islands(abs(uv[one] - uv[other]).max((0, 2)) < 1e-5)[faces.face]
+    middles = sums(islands, uv) / np.bincount(islands)[:, None]
+    return uv - (np.trunc(middles / NEAR_TILES) * NEAR_TILES)[islands]
 
 
 def _medians(groups: Any, values: Any, weights: Any) -> Any:

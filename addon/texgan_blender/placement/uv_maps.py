@@ -6,14 +6,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from .. import compat
 from ..data import modes
-from ..data.meshes import corners_of, read
+from ..data.meshes import UV_MAP, corners_of, read
 from ..engine import api
 from . import shapes
 from .faces import Faces
 
-NAME = "TexGAN"
+NAME = UV_MAP
+_SPARE = "texgan_spare"  # a mesh's property: the name of the copy of our map that was left for the user
 _UNWRAP = "Unwrap"
 _MOST = 8  # that Blender allows
 _ISLAND_MARGIN = 0.02
@@ -34,10 +34,24 @@ def coordinates(mesh: bpy.types.Mesh, name: str) -> Any:
     return read(mesh.uv_layers[name].data, "uv", 2).astype(float)
 
 
+def users_maps(mesh: bpy.types.Mesh) -> list[str]:
+    """The names of the user's own maps, with the one that renders first."""
+    spare = _spare_of(mesh)
+    theirs = [layer for layer in mesh.uv_layers if not layer.name.startswith(NAME) and layer.name != spare]
+    return [layer.name for layer in sorted(theirs, key=lambda layer: not layer.active_render)]
+
+
 def users_map(mesh: bpy.types.Mesh) -> str:
-    """The name of the user's map that renders, or "" if there is none."""
-    theirs = sorted((not m.active_render, n, m.name) for n, m in enumerate(mesh.uv_layers) if m.name != NAME)
-    return str(theirs[0][2]) if theirs else ""
+    """The first of `users_maps`, or "" if there is none."""
+    return next(iter(users_maps(mesh)), "")
+
+
+def _spare_of(mesh: bpy.types.Mesh) -> str:
+    """The name of the copy that `write` made, for as long as the user has not changed it; or else ""."""
+    name = mesh.get(_SPARE, "")
+    if name not in mesh.uv_layers or NAME not in mesh.uv_layers or mesh.is_editmode:
+        return ""
+    return name if np.array_equal(coordinates(mesh, name), coordinates(mesh, NAME)) else ""
 
 
 def has_room(mesh: bpy.types.Mesh) -> bool:
@@ -45,41 +59,34 @@ def has_room(mesh: bpy.types.Mesh) -> bool:
 
 
 def write(mesh: bpy.types.Mesh, uv: Any) -> None:
-    """Ours comes first and is active: FBX importers and game engines take the first, OBJ and solid
-    shading the active one. The user's keep their names and contents, and theirs still renders.
+    """Set our map, which comes last and is never made active: the user's maps keep their channels and roles.
+
+    A mesh without UVs first gets a copy of ours as its active map, where the user's next unwrap will land.
     """
-    layers = mesh.uv_layers
+    layers, spare = mesh.uv_layers, _spare_of(mesh)
+    if not layers:
+        spare = mesh[_SPARE] = layers.new(name="UVMap", do_init=False).name
     if NAME not in layers:
-        rendered = users_map(mesh)
-        theirs = {m.name: (read(m.data, "uv", 2), read(m.data, "pin_uv", dtype=bool)) for m in layers}
         layers.new(name=NAME, do_init=False)
-        for name, (values, pins) in theirs.items():  # Blender cannot reorder them
-            layers.remove(layers[name])
-            layers.new(name=name, do_init=False).data.foreach_set("uv", values.ravel())
-            if pins.any():
-                compat.make_room_for_pins(mesh, name)
-                layers[name].data.foreach_set("pin_uv", pins)
-        layers[rendered or NAME].active_render = True
-    layers[NAME].data.foreach_set("uv", uv.astype(np.float32).ravel())
-    layers.active = layers[NAME]
+    for name in filter(None, (NAME, spare)):
+        layers[name].data.foreach_set("uv", uv.astype(np.float32).ravel())
     mesh.update()
 
 
 def remove(mesh: bpy.types.Mesh) -> None:
-    if NAME in mesh.uv_layers:
-        rendered = users_map(mesh)
-        mesh.uv_layers.remove(mesh.uv_layers[NAME])
-        if rendered:
-            mesh.uv_layers.active = mesh.uv_layers[rendered]
-            mesh.uv_layers[rendered].active_render = True
+    """Undo `write`."""
+    for name in (_spare_of(mesh), NAME):
+        if name in mesh.uv_layers:
+            mesh.uv_layers.remove(mesh.uv_layers[name])
+    mesh.pop(_SPARE, None)
 
 
 def unwrap_of(context: bpy.types.Context, obj: bpy.types.Object, chosen: Any) -> tuple[str, bool]:
     """The name of a map in which no two `chosen` faces overlap, and whether it had to be made."""
     mesh = obj.data
     faces, corners = faces_of(mesh, obj.matrix_world).only(chosen), corners_of(mesh, chosen)
-    for name in (users_map(mesh), *mesh.uv_layers.keys()):
-        if name not in ("", NAME) and shapes.is_unique(faces, coordinates(mesh, name)[corners]):
+    for name in users_maps(mesh):
+        if shapes.is_unique(faces, coordinates(mesh, name)[corners]):
             return name, False
     if len(mesh.uv_layers) >= _MOST:
         raise api.TexganError(f"{obj.name!r} needs an unwrap, and has {_MOST} UV maps already. Remove one.")
