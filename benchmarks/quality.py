@@ -1,45 +1,64 @@
-"""`python -m benchmarks.quality DATA JUDGE`: the shipped materials' scores, as a table."""
+"""`python -m benchmarks.quality DATA JUDGE RAKE`: the shipped materials' scores, unlit and lit, as a table."""
 
+import subprocess
+import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import mean
 
-from core import BakeJob, Blend, bake, list_models, load_model
+from core import BakeJob, Blend, Model, bake, list_models, load_model
 from core.model.library import editions
 from core.readers.exemplar.sources import find_sources
 from weights.retrain import RECIPES, exemplars_of
 
 from .judge import parser_for, scores
 
-LEAST_SIDE, SEED = 1024, 7
+LEAST_SIDE = 1024
+SEEDS = (1, 2, 3)  # training passes are chosen on seed 7
 
 
-def row(name: str, look: str, exemplar: Path, judge: Path) -> str:
+def raked(rake: Path, folder: Path, picture: Path) -> Path:
+    """The set in `folder`, lit from the side."""
+    subprocess.run([sys.executable, rake, folder, picture], check=True)
+    return picture
+
+
+def row(model: Model, look: str, exemplar: Path, judge: Path, rake: Path, seeds: Sequence[int]) -> str:
     """At the model's best detail, against the exemplar at that scale."""
-    model = load_model(name)
-    info, blend = model.info, Blend((look,) if look else ())
+    info = model.info
+    blend = Blend((look,) if look else ())
     scale = info.exemplar_size * info.detail
     size = (max(scale, LEAST_SIDE),) * 2
-    with tempfile.TemporaryDirectory() as out:
-        job = BakeJob(name, Path(out), size, SEED, ("color",), blend=blend, detail=info.detail)
-        colour = find_sources([exemplar])[0].files["color"]
-        (score,) = scores(judge, colour, [bake(job).files["color"]], "--exemplar-size", str(scale))
+    flags = ("--exemplar-size", str(scale))
+    with tempfile.TemporaryDirectory() as scratch:
+        colours, lit = [], []
+        for seed in seeds:
+            out = Path(scratch, str(seed))
+            job = BakeJob(model.name, out, size, seed, ("color", "normal"), blend=blend, detail=info.detail)
+            colours.append(bake(job).files["color"])
+            lit.append(raked(rake, out, out.with_suffix(".png")))
+        plain = scores(judge, find_sources([exemplar])[0].files["color"], colours, *flags)
+        shaded = scores(judge, raked(rake, exemplar, Path(scratch, "exemplar.png")), lit, *flags)
     cells = [f"{model.name}: {look}" if look else model.name, f"{info.exemplar_size} x {info.detail}"]
-    cells += [f"{score[key]:.0f}" for key in ("likeness", "real")]
-    cells += [f"{score[key]:.2f}" for key in ("copied", "seam")]
-    cells.append(f"{score['courses']:.2f}" if info.courses else "")
+    cells += [f"{mean(score['likeness'] for score in found):.0f}" for found in (plain, shaded)]
+    cells.append(f"{plain[0]['real']:.0f}")
+    cells += [f"{max(score[key] for score in plain):.2f}" for key in ("copied", "seam")]
+    cells.append(f"{min(score['courses'] for score in plain):.2f}" if info.courses else "")
     return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
     parser = parser_for(__doc__)
+    parser.add_argument("rake", type=Path, help="the script that lights a set from the side")
     parser.add_argument("names", nargs="*", default=[names[-1] for names in editions(list_models()).values()])
+    parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
     options = parser.parse_args()
-    for name in options.names:
-        model = load_model(name)
+    for model in map(load_model, options.names):
         if not model.info.tiles and RECIPES[model.name].get("exemplars") != ["derived"]:
             looks = [look.name for look in model.info.looks] or [""]
             for look, exemplar in zip(looks, exemplars_of(model.name, options.data), strict=True):
-                print(row(name, look, exemplar, options.judge), flush=True)
+                print(row(model, look, exemplar, options.judge, options.rake, options.seeds), flush=True)
 
 
 if __name__ == "__main__":

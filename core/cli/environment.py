@@ -1,5 +1,6 @@
 """The private environment with torch that the add-on's button sets up. Blender's own is untouched."""
 
+import platform
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,9 @@ from ..base.progress import Notify
 PACKAGES = (
     "torch>=2.6",
     "numpy",
-    "onnxruntime",
+    # These come before the zip's own on the path, so they must reach the graphics card as those do.
+    "onnxruntime>=1.24.4",
+    "onnxruntime-ep-webgpu",
     "isal",
     "pillow>=11",
     "safetensors",
@@ -29,6 +32,8 @@ _INDEX = "https://download.pytorch.org/whl/"
 # Compute capabilities. Builds after cu126 have kernels from Turing on, which leaves out GTX 9xx and 10xx.
 _MAXWELL, _TURING = 5.0, 7.5
 _CUDA_13_DRIVER = 580  # which the usual Linux wheels need
+_MOST_PATH = 259  # characters, on Windows without long paths
+_LONGEST_INSIDE = 190  # of Lib/site-packages and the longest path in torch 2.13
 
 
 def _python(folder: Path) -> Path:
@@ -73,6 +78,7 @@ def build_for_card() -> str:
 
 def set_up(folder: Path, notify: Notify, should_stop: Callable[[], bool]) -> None:
     """An interrupted set-up goes on from what pip has installed or cached."""
+    _check_machine(folder)
     check_writable(folder / _READY)
     python, build = str(_python(folder)), build_for_card()
     install = [python, "-m", "pip", "install", "--no-input", "--only-binary", ":all:", "--retries", "2"]
@@ -90,6 +96,34 @@ def set_up(folder: Path, notify: Notify, should_stop: Callable[[], bool]) -> Non
     notify("Checking torch")
     _run([python, "-c", "import torch"], f"Delete {folder} and try again", should_stop)
     write_text(folder / _READY, build)
+
+
+def _check_machine(folder: Path) -> None:
+    """Refuse what pip would fail at only after a long download, and with a misleading message."""
+    if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
+        raise TexganError(
+            "Learning needs torch 2.6, which does not exist for Intel Macs. Use Scan picture, "
+            "or train on another computer and import the model."
+        )
+    if len(str(folder)) + _LONGEST_INSIDE > _MOST_PATH and not _allows_long_paths():
+        raise TexganError(
+            f"torch's file names would be too long for Windows in {folder}. Turn on long paths in "
+            "Windows' settings, or name a Python of your own that has torch."
+        )
+
+
+def _allows_long_paths() -> bool:
+    if sys.platform == "win32":
+        import winreg
+
+        try:
+            with winreg.OpenKey(
+                winreg.HKEY_LOCAL_MACHINE, r"SYSTEM\CurrentControlSet\Control\FileSystem"
+            ) as key:
+                return bool(winreg.QueryValueEx(key, "LongPathsEnabled")[0])
+        except OSError:
+            return False
+    return True
 
 
 def _renewal(folder: Path) -> list[str]:

@@ -114,3 +114,17 @@ def test_an_environment_whose_python_is_gone_is_mended_and_follows_a_new_card(ca
     assert environment.ready_python(folder) is None
     with pytest.raises(environment.TexganError, match="No module named 'torch'"):
         set_up()  # another Python's packages are cleared, and nothing is downloaded here
+
+
+def test_an_intel_mac_is_told_that_it_has_no_torch(tmp_path, monkeypatch):
+    monkeypatch.setattr(environment.platform, "system", lambda: "Darwin")
+    monkeypatch.setattr(environment.platform, "machine", lambda: "x86_64")
+    with pytest.raises(environment.TexganError, match="does not exist for Intel Macs"):
+        environment.set_up(tmp_path, print, lambda: False)
+
+
+def test_a_folder_too_deep_for_torch_is_refused_before_the_download(tmp_path, monkeypatch):
+    monkeypatch.setattr(environment, "_allows_long_paths", lambda: False)
+    environment._check_machine(r"C:\Users\Alexandra Konstantinova\AppData\Local\TexGAN\torch311")
+    with pytest.raises(environment.TexganError, match="Turn on long paths"):
+        environment.set_up(tmp_path / ("deep" * 20), print, lambda: False)
