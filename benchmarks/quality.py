@@ -1,4 +1,4 @@
-"""`python -m benchmarks.quality DATA JUDGE RAKE`: the shipped materials' scores, unlit and lit, as a table."""
+"""`python -m benchmarks.quality DATA JUDGE RAKE`: the shipped materials' scores, unlit and lit."""
 
 import subprocess
 import sys

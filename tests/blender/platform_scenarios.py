@@ -1,7 +1,10 @@
 """Runs inside a Blender with a profile of its own, for test_platform_zip.py."""
 
 import importlib.util
+import os
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import bpy
@@ -28,6 +31,27 @@ def the_wheels_are_used(folder):
     assert (
         addon("core.readers.land").load_land([Path(folder, "land.tif")], 512, 0, None, print).metres_per_pixel
         == 30
+    )
+
+
+def the_engine_loads_our_wheels_whatever_else_is_installed(folder):
+    """A broken onnxruntime from `pip install --user`, and DLLs as early Blender 4 leaves them."""
+    os.environ["PYTHONUSERBASE"] = folder
+    user = Path(sysconfig.get_path("purelib", f"{os.name}_user", {"userbase": folder}))
+    user.mkdir(parents=True)
+    (user / "onnxruntime.py").write_text("raise ImportError('this is the user\\'s own')")
+    (wheels,) = addon("compat").wheel_folders()
+    (wheels / "some.data" / "platlib").mkdir(parents=True)
+    for library in wheels.glob("*.dll"):
+        library.rename(wheels / "some.data" / "platlib" / library.name)
+    generate(model="bricks", width=64, height=64)
+    assert addon("tasks.preferences").backend_label() == "onnxruntime on the CPU"
+    process = addon("tasks.process")
+    launch = process._LAUNCH.replace(
+        "runpy.run_module", "import OpenEXR, pillow_heif, site; assert not site.ENABLE_USER_SITE #"
+    )
+    subprocess.run(
+        [sys.executable, *process._flags(None), "-c", launch, ".", ".", *process._libraries(None)], check=True
     )
 
 

@@ -18,6 +18,9 @@ from wheels import PLATFORMS, PYTHONS, PackagingError
 from ..making import BPY_PYTHON, clouds, save
 
 SCENARIOS = Path(__file__).with_name("platform_scenarios.py")
+HERE = {("linux", "x86_64"): "linux-x64", ("win32", "AMD64"): "windows-x64"}.get(
+    (sys.platform, platform.machine())
+)
 
 
 def write_what_needs_a_wheel(folder):
@@ -32,22 +35,26 @@ def write_what_needs_a_wheel(folder):
         land.write(2000 * clouds(256, 1, 8)[..., 0], 1)
 
 
-@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="it is for Linux")
-def test_the_linux_zip_installs_and_uses_its_wheels(bpy_python, tmp_path):
+@pytest.mark.skipif(not HERE, reason="it is for Linux and Windows on x86-64")
+def test_this_platform_s_zip_installs_and_uses_its_wheels(bpy_python, tmp_path):
     try:
-        archive = package.build_zip(tmp_path, "linux-x64", pip=False)
+        archive = package.build_zip(tmp_path, HERE, pip=False)
     except PackagingError as error:
         pytest.skip(str(error))
     with zipfile.ZipFile(archive) as opened:
         wheels = [Path(name).name.lower() for name in opened.namelist() if name.endswith(".whl")]
-    assert {"onnxruntime", "pillow"} <= {name.partition("-")[0] for name in wheels}
+        models = {Path(name).stem for name in opened.namelist() if "/weights/" in name}
+    assert {"bricks", "mountains"} <= models
+    assert not {"alpine", "volcanic", "desert"} & models
+    assert {"onnxruntime", "onnxruntime_ep_webgpu", "pillow"} <= {name.partition("-")[0] for name in wheels}
     assert not [name for name in wheels if name.startswith("numpy")]
     write_what_needs_a_wheel(tmp_path)
     (tmp_path / "profile").mkdir()
     for command in (
-        [next(BPY_PYTHON.parents[1].rglob("blender_ext.py")), "validate", archive],
+        [next(BPY_PYTHON.parent.parent.rglob("blender_ext.py")), "validate", archive],
         [SCENARIOS, "install", tmp_path, archive],
         [SCENARIOS, "the_wheels_are_used", tmp_path],
+        [SCENARIOS, "the_engine_loads_our_wheels_whatever_else_is_installed", tmp_path],
     ):
         done = bpy_python(*command, profile=tmp_path / "profile")
         assert done.returncode == 0, done.stdout + done.stderr
@@ -59,6 +66,12 @@ def test_a_manifest_names_its_platform_its_blenders_and_its_wheels(system, pytho
     manifest = tomllib.loads(package._for_platform(text, system, python, [Path("wheels/a.whl")]))
     assert (manifest["platforms"], manifest["wheels"]) == ([system], ["./wheels/a.whl"])
     assert (manifest["blender_version_min"], manifest.get("blender_version_max")) == PYTHONS[python]
+
+
+def test_intel_macs_get_no_zip_for_a_python_that_their_blenders_lack(capsys):
+    assert package.main(["--platform", "macos-x64", "--python", "3.13"]) == 2
+    assert "Give --python 3.11" in capsys.readouterr().err
+    assert package._pythons("macos-x64", None, skip_missing=True) == ["3.11"]
 
 
 def test_offline_only_a_platform_s_zip_is_refused(tmp_path, monkeypatch):

@@ -13,6 +13,7 @@ from ..interface import widgets
 from ..interface.operating import Operator
 from . import background
 from .client import Task
+from .process import private_environment
 
 _backends: dict[tuple[Path | None, str], str] = {}  # what the engine last said that it ran on
 
@@ -20,10 +21,6 @@ _backends: dict[tuple[Path | None, str], str] = {}  # what the engine last said 
 def _stored() -> Any:
     addon = bpy.context.preferences.addons.get(compat.PACKAGE)
     return addon and addon.preferences  # None under build.py, which registers without installing
-
-
-def _private_environment() -> Path:
-    return compat.user_folder() / "torch"
 
 
 def torch_python() -> Path | None:
@@ -35,19 +32,19 @@ def torch_python() -> Path | None:
                 f"{typed!r} is not a full path. Correct the Python in TexGAN's preferences."
             )
         return path
-    return api.ready_python(_private_environment())
+    return api.ready_python(private_environment())
 
 
 def has_torch() -> bool:
     return (
         bool(_stored() and _stored().interpreter.strip())
-        or api.ready_python(_private_environment()) is not None
+        or api.ready_python(private_environment()) is not None
     )
 
 
 def torch_trouble() -> str:
     """What the user must know, where NumPy would quietly stand in."""
-    if has_torch() or not HAS_PIP or not api.is_orphaned(_private_environment()):
+    if has_torch() or not HAS_PIP or not api.is_orphaned(private_environment()):
         return ""
     return (
         "torch was set up with the Python of another Blender, which is gone. Press Set up torch to mend it."
@@ -92,7 +89,7 @@ class Preferences(bpy.types.AddonPreferences):
         row.label(text=f"In use: {backend_label()}", icon="SYSTEM")
         row.operator("texgan.check")
         widgets.task_state(layout, context, "doctor")
-        layout.label(text="torch is needed for learning, and makes large bakes on the graphics card.")
+        layout.label(text="torch is needed only for learning.")
         if HAS_PIP and not widgets.task_state(layout, context, "setup"):
             widgets.paragraph(layout, context, torch_trouble(), "ERROR")
             layout.operator("texgan.set_up_torch", icon="IMPORT")
@@ -113,7 +110,7 @@ def _check() -> None:
 class Check(Operator):
     bl_idname = "texgan.check"
     bl_label = "Check"
-    bl_description = "Find the device, and check that it gives the right pixels"
+    bl_description = "Try each device again, choose the fastest, and check its pixels"
 
     @classmethod
     def poll(cls, _: Any) -> bool:
@@ -137,7 +134,7 @@ class SetUpTorch(Operator):
         if not compat.may_go_online():
             raise api.TexganError("Blender may not go online. Allow it under Preferences > System > Network.")
         with background.starting("setup") as task:
-            task.start(None, {"task": "setup", "folder": str(_private_environment())})
+            task.start(None, {"task": "setup", "folder": str(private_environment())})
         background.watch("setup", lambda _: None, lambda task: None if task.error else _check())
 
 

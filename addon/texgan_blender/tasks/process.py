@@ -15,11 +15,15 @@ from .. import compat
 from ..engine import ROOT, api
 from ..models import gallery
 
-# Paths arrive as arguments, never as code. -E shuts out the PYTHONHOME that Blender may have set.
-_LAUNCH = (
-    "import runpy, sys; sys.path[0] = sys.argv[1]; sys.path += sys.argv[3:]; del sys.argv[3:], sys.argv[1]; "
-    "runpy.run_module('core.cli.worker', run_name='__main__')"
-)
+# Paths arrive as arguments, never as code.
+_LAUNCH = """
+import os, runpy, sys
+sys.path[0], task, *libraries = sys.argv[1:]
+sys.path += libraries
+sys.argv[1:] = [task]
+kept = [os.add_dll_directory(path) for path in libraries if os.name == "nt" and path.endswith("platlib")]
+runpy.run_module("core.cli.worker", run_name="__main__")
+"""
 _SAFETY_SECONDS = 5  # so that no task goes to a process that is about to give up waiting
 
 
@@ -27,9 +31,19 @@ class Engine(subprocess.Popen[bytes]):
     """It starts on the task in `folder`. `python` is an interpreter with torch, or None for Blender's."""
 
     def __init__(self, python: Path | None, folder: Path) -> None:
-        self.python, self._environment, self._usable_until = python, _environment(), 0.0
+        self.python = python
+        self._environment = _environment()
+        self._usable_until = 0.0
         self._log = tempfile.TemporaryFile()  # noqa: SIM115, as `end` closes it
-        command = [python or sys.executable, "-E", "-c", _LAUNCH, ROOT, folder, *_libraries(python)]
+        command = [
+            python or sys.executable,
+            *_flags(python),
+            "-c",
+            _LAUNCH,
+            ROOT,
+            folder,
+            *_libraries(python),
+        ]
         try:
             super().__init__(
                 list(map(str, command)),
@@ -76,8 +90,10 @@ class Engine(subprocess.Popen[bytes]):
         self.stop()
         with suppress(subprocess.TimeoutExpired):
             self.wait(patience)
-        self.kill()
-        self.wait()
+        if self.poll() is None:
+            self.kill()
+            self.wait()
+            api.excuse_process(self.pid)
         self._log.close()
 
 
@@ -101,8 +117,28 @@ def _environment() -> dict[str, str]:
     return os.environ | {api.library.GALLERY_VARIABLE: str(gallery.earlier_models())} | offline
 
 
+def private_environment() -> Path:
+    """Where Set up torch installs. On Windows, the add-on's own folder is too deep for torch's file names."""
+    own = compat.user_folder() / "torch"
+    if sys.platform != "win32" or api.ready_python(own):
+        return own
+    return api.library.user_folder() / f"torch{sys.version_info.major}{sys.version_info.minor}"
+
+
+def _is_ours(python: Path | None) -> bool:
+    """Whether it is Blender's Python, or the private environment that was made from that."""
+    return python is None or python.is_relative_to(private_environment())
+
+
+def _flags(python: Path | None) -> list[str]:
+    """-E shuts out Blender's PYTHONHOME, and -s whatever `pip install --user` would put before our wheels."""
+    return ["-E", "-s"] if _is_ours(python) else ["-E"]
+
+
 def _libraries(python: Path | None) -> list[Path]:
-    """Blender's wheels suit its own Python, and the private environment that was made from that."""
-    if python is None:
-        return [Path(np.__file__).parents[1], *compat.wheel_folders()]
-    return compat.wheel_folders() if python.is_relative_to(compat.user_folder()) else []
+    if not _is_ours(python):
+        return []
+    wheels = compat.wheel_folders()
+    # Early Blender 4 leaves a wheel's DLLs in this folder, where pip would have moved them up.
+    unmoved = [platlib for folder in wheels for platlib in folder.glob("*.data/platlib")]
+    return [*([] if python else [Path(np.__file__).parents[1]]), *wheels, *unmoved]
