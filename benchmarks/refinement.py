@@ -11,6 +11,7 @@ from core.base.arrays import Array
 from core.export.writers.png import save_png
 from core.terrain.options import FOLLOW, ROUNDS
 from core.terrain.picture import shaded
+from core.terrain.sources.tiles import PlainTiles
 from core.terrain.tilegan.bank import Bank
 from weights.render import GUIDES
 
@@ -42,7 +43,9 @@ def main() -> None:
         guide, pictures = EXAMPLES / "guides" / f"{GUIDES[name]}.png", []
         for rounds in (0, ROUNDS):
             terrain = Terrain(load_model(name), (SIDE, SIDE), SEED, guide=guide, follow=follow, rounds=rounds)
-            chooser, maps = terrain._field.tiling.chooser, terrain.maps(PIXELS)
+            assert isinstance(terrain.editor.source, PlainTiles)
+            chooser = terrain.editor.source.field.tiling.chooser
+            maps = terrain.maps(PIXELS)
             pitch = chooser.pitch
             sites = Window(PIXELS.top // pitch, PIXELS.left // pitch, *[PIXELS.width // pitch] * 2)
             tiles = chooser.choose(sites)

@@ -12,6 +12,7 @@ from core.base.allocator import keep_freed_memory
 from core.base.progress import ignore
 from core.inference.field.latent import Latent, Latents
 from core.jobs.editing import Editing
+from core.terrain.sources.tiles import PlainTiles
 from core.terrain.strokes import Tool
 
 from .timing import Work, in_turns, machine, ratio
@@ -53,7 +54,9 @@ def whole_job(model: Model, side: int) -> None:
 
 def decoding_alone(model: Model, side: int) -> Work:
     terrain = new_terrain(model, side)
-    terrain._field = Remembered(terrain._field)  # type: ignore[assignment]
+    source = terrain.editor.source
+    assert isinstance(source, PlainTiles)
+    source.field = Remembered(source.field)  # type: ignore[assignment]
     return partial(make_all, terrain)
 
 

@@ -20,6 +20,8 @@ _LANDS = (
 def derive_hills(data: Path, folder: Path) -> None:
     for name, size, lowest in _LANDS:
         with Image.open(data / name) as stored:
-            heights = np.asarray(Image.fromarray(np.asarray(stored, np.float32)).resize(size, Image.Resampling.LANCZOS))
+            heights = np.asarray(
+                Image.fromarray(np.asarray(stored, np.float32)).resize(size, Image.Resampling.LANCZOS)
+            )
         heights = lowest + (heights - heights.min()) * _STEP / np.hypot(*np.gradient(heights)).mean()
         save_png(folder / f"{Path(name).parent.name}_height.png", heights[..., None] / 65535, 16)

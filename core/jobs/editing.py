@@ -17,10 +17,10 @@ from ..terrain.layers.layers import Layer
 from ..terrain.strokes import Stroke
 from ..terrain.terrain import Terrain
 from ..terrain.tilegan.changes import merged
-from .layers import LayerTexture, coloured, texture_of, texture_side
+from .layers import LayerTexture, texture_of, texture_side
 from .terrain import TerrainJob
 
-_PATCH = 1024  # an edit may have to wait for one; a dressed terrain's are half as wide
+_PATCH = 1024  # an edit may have to wait for one; those of a terrain with layers are half as wide
 _PAUSE_SECONDS = 0.4
 _OF_TEXTURE = ("material", "color", "seed", "metres")
 
@@ -42,16 +42,16 @@ class Editing:
     def __init__(self, job: TerrainJob, side: int, has: bool, notify: Notify) -> None:
         model, self._job = load_model(job.model), job
         self._terrain = terrain = job.surface(model, notify)
-        self._factor, self._dressed = factor_for(terrain.tile, side), "splat" in terrain.map_names
+        self._factor, self._layered = factor_for(terrain.tile, side), "splat" in terrain.map_names
         passes = [] if has else [terrain]
-        if passes and job.rounds and self._factor == 1 and not self._dressed:  # else it takes too long twice
+        if passes and job.rounds and self._factor == 1 and not self._layered:  # else it takes too long twice
             passes.insert(0, replace(job, rounds=0).surface(model, notify))
         if has:
             terrain.maps(Window(0, 0, 1, 1))  # solves the water as the caller's picture shows it
         self._due = [item for one in passes for item in self._patches(one, one.tile)]
         self._edited: list[Window] = []
         self._brush = (0.0, 0.0)  # its row and column
-        self._textures = dict(enumerate(terrain.layers)) if self._dressed and not has else {}
+        self._textures = dict(enumerate(terrain.layers)) if self._layered and not has else {}
         self._thread, self._done = ThreadPoolExecutor(1), 0
         self._solving: Future[Ground] | None = None
         self._unsettled_since: float | None = None
@@ -68,8 +68,8 @@ class Editing:
 
     def change(self, strokes: Sequence[Stroke], guide: Path | None, layers: Sequence[Layer] = ()) -> None:
         terrain, before = self._terrain, self._terrain.layers
-        windows = terrain.draft_guide(guide) if guide != self._job.guide else []
-        windows += terrain.draft_strokes(strokes)
+        windows = terrain.editor.draft_guide(guide) if guide != self._job.guide else []
+        windows += terrain.editor.draft_strokes(strokes)
         self._job = replace(self._job, guide=guide)
         if strokes:
             across, down = strokes[-1].points[-1]
@@ -77,10 +77,11 @@ class Editing:
         if windows:  # a rough patch would paint over the edit
             self._due = [item for item in self._due if item[0] is terrain]
             self._edited, self._unsettled_since = merged([*self._edited, *windows]), time.monotonic()
-        if terrain.set_layers(coloured(layers)):
+        if terrain.set_layers(layers):
             self._due = self._patches(terrain, terrain.tile)
-        for number, (old, new) in enumerate(zip(before, terrain.layers, strict=True)):
-            if self._dressed and any(getattr(old, name) != getattr(new, name) for name in _OF_TEXTURE):
+        for number, new in enumerate(terrain.layers):
+            old = before[number] if number < len(before) else Layer()
+            if self._layered and any(getattr(old, name) != getattr(new, name) for name in _OF_TEXTURE):
                 self._textures[number] = new
 
     def next_patch(self) -> Patch | None:
@@ -109,20 +110,20 @@ class Editing:
 
     def _settle(self) -> None:
         if self._solving and self._solving.done():
-            windows, self._solving = self._terrain.adopt(self._solving.result()), None
+            windows, self._solving = self._terrain.editor.adopt(self._solving.result()), None
             self._due = [item for window in windows for item in self._patches(self._terrain, window)]
         if self._unsettled_since is None or self._solving:
             return
-        if self._terrain.is_settled:
+        if self._terrain.editor.is_settled:
             self._unsettled_since = None
         elif time.monotonic() - self._unsettled_since > _PAUSE_SECONDS:
-            self._solving, self._unsettled_since = self._thread.submit(self._terrain.settling()), None
+            self._solving, self._unsettled_since = self._thread.submit(self._terrain.editor.settling()), None
 
     def _patches(self, terrain: Terrain, window: Window) -> list[tuple[Terrain, Window]]:
         factor = self._factor
         top, left = window.top // factor, window.left // factor
         shown = Window(top, left, -(-window.bottom // factor) - top, -(-window.right // factor) - left)
-        side = max(1, (_PATCH // 2 if self._dressed else _PATCH) // factor)
+        side = max(1, (_PATCH // 2 if self._layered else _PATCH) // factor)
         return [
             (terrain, part)
             for chunk in shown.chunks(side, side)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
@@ -12,14 +12,13 @@ from ..inference.surface import Wrap
 from ..model.library import is_path
 from ..model.model import Model
 from ..terrain.layers.layers import Layer, check_layers
-from ..terrain.options import FOLLOW, ROUNDS, check_terrain_options
-from ..terrain.strokes import Stroke
+from ..terrain.options import FOLLOW, ROUNDS, TerrainOptions
+from ..terrain.strokes import Stroke, check_strokes
 from ..terrain.terrain import Terrain
 from .job import Job
-from .layers import coloured
 
 TRIANGLES, MOST_TRIANGLES = 525_000, 8_400_000  # grids of about 512 and 2048 squares a side
-_OWN = ("guide", "follow", "rounds", "strokes", "metres", "relief", "sea", "drain", "scale")
+_OPTIONS = [field.name for field in fields(TerrainOptions)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,15 +34,19 @@ class TerrainJob(Job):
     relief: float = 0.0
     sea: float | None = None
     drain: bool | None = None
+    erosion: float | None = None
+    rivers: float | None = None
+    snow_line: float | None = None
+    tree_line: float | None = None
+    guide_heights: tuple[float, float] | None = None
     layers: tuple[Layer, ...] = ()
     scale: tuple[float, float, float] = (1.0, 1.0, 1.0)
     triangles: int = TRIANGLES  # the most in each glTF mesh
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_terrain_options(
-            self.follow, self.rounds, self.metres, self.strokes, self.relief, self.sea, self.scale
-        )
+        TerrainOptions(**{name: getattr(self, name) for name in _OPTIONS})
+        check_strokes(self.strokes)
         check_layers(self.layers)
         if not 2 <= self.triangles <= MOST_TRIANGLES:
             raise TexganError(f"triangles = {self.triangles} is out of range. Give 2 to {MOST_TRIANGLES}.")
@@ -53,10 +56,8 @@ class TerrainJob(Job):
             )
 
     def surface(self, model: Model, notify: Notify) -> Terrain:
-        own = {name: getattr(self, name) for name in _OWN}
-        return Terrain(
-            model, self.size, self.seed, layers=coloured(self.layers), **own, **self._shared(notify)
-        )
+        own = {name: getattr(self, name) for name in ("guide", "strokes", "layers", *_OPTIONS)}
+        return Terrain(model, self.size, self.seed, **own, **self._shared(notify))
 
     def with_layer_files(self, moved: Callable[[Path], Path]) -> Self:
         """With `moved` applied to each layer's material that is a path."""

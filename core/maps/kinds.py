@@ -24,6 +24,8 @@ KINDS = {
 }
 SPLAT_NAMES = ("ground", "loose", "rock", "snow")
 """A terrain's layers, in the order of the splat map's channels. Each lies on those before it."""
+LAYER_ROLES = (*SPLAT_NAMES, "forest_floor", "river_bank", "beach", "road")
+"""The default names of all eight layers. The last four are the channels of the second splat map."""
 # A terrain's masks for an engine's layers. They are derived, so no generator makes them.
 LAYERS = {
     "slope": Kind("Slope", 1),
@@ -33,7 +35,10 @@ LAYERS = {
     "water": Kind("Water", 1),
     "water_level": Kind("WaterLevel", 1, bits=16),
     "splat": Kind("Splat", len(SPLAT_NAMES)),
+    "splat2": Kind("Splat2", len(SPLAT_NAMES)),
     "control": Kind("Control", 1),
+    "road": Kind("Road", 1),
+    "moisture": Kind("Moisture", 1),
 }
 ALL_KINDS = KINDS | LAYERS
 _ALIASES = {"colour": "color", "albedo": "color", "metallic": "metalness", "alpha": "opacity"} | {

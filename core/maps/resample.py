@@ -57,6 +57,20 @@ class Stretch:
         return self.rows(source.swapaxes(1, 2)).swapaxes(1, 2)
 
 
+class Spline(Stretch):
+    """A cubic B-spline in place of the Lanczos filter. It is smooth, never overshoots, and takes point samples."""
+
+    def __init__(self, start: int, count: int, ratio: float) -> None:
+        self._unchanged = False
+        centres = (np.arange(start, start + count) + 0.5) * ratio - 0.5
+        taps = np.floor(centres).astype(np.int64)[:, None] + np.arange(-1, 3)
+        distance = np.abs(taps - centres[:, None])
+        self._weights = (((2 - distance) ** 3 - 4 * (1 - distance).clip(0) ** 3) / 6).astype(np.float32)
+        self.source_start = int(taps[0, 0])
+        self.source_count = int(taps[-1, -1]) + 1 - self.source_start
+        self._taps = taps - self.source_start
+
+
 def doubled(x: Array, axis: int) -> Array:
     """The two values that lie between each pair of neighbours along `axis`."""
     lines = np.moveaxis(x, axis, 0)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ..base.errors import TexganError, unknown
 from ..base.files import cannot_write, replacing, safe_name
+from ..base.previews import preview_of
 from .file import SUFFIX, read_model
 from .model import Model
 
@@ -89,7 +90,7 @@ def load_model(model: str | Path) -> Model:
 
 
 def thumbnail_of(model: Path) -> Path:
-    return model.with_suffix(".png")
+    return preview_of(model)
 
 
 def checkpoint_of(model: Path) -> Path:

@@ -1,24 +1,18 @@
 """From a window's final heights to the maps that are derived from them."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from ..base.arrays import Array, Maps
-from ..base.plane import Window
-from .grid import ramp, steepness
+from .grid import steepness
 from .ground import Ground
-from .layers.cover import colour, control_bits, weights
-from .layers.layers import Layer
-from .layers.site import Site, mottle
-from .scale.measures import Measures
-
-WET_MAPS = ("flow", "water", "water_level", "splat", "control")
-"""Those that need to know where the water goes, as does the colour of a model that makes none."""
+from .layers.cover import Cover, control_bits
+from .layers.site import Site
+from .layers.tint import ground_colour
+from .stage import Area, Wetness
 
 _INNER = (slice(1, -1), slice(1, -1))
-_BEACH = 0.008  # of the relief: how far above the sea its silt reaches
 
 
 def write_slopes(height: Array, rises: tuple[float, float], maps: Maps) -> None:
@@ -33,44 +27,49 @@ def write_slopes(height: Array, rises: tuple[float, float], maps: Maps) -> None:
             np.add(part, 0.5, out=plane)
 
 
-def write_cover(
-    ground: Ground,
-    measures: Measures,
-    layers: Sequence[Layer],
-    shaped: tuple[Array, Array],
-    window: Window,
-    maps: Maps,
-) -> None:
-    """Fill the wet and coloured `maps`. `shaped` is `Ground.shaped` of `window` with a margin of 1."""
-    assert ground.fields is not None
-    grid, shape, (heights, bare) = ground.survey.grid, measures.size[::-1], shaped
-    depth, flow, silt, hollow, scree = grid.sampled(ground.fields, window.grown(1), shape)
-    depth = np.maximum(depth, np.float32(ground.sea) - heights)
-    # The depth over its own slope is the distance from the shore, which gives an edge one pixel wide.
-    water = (0.5 + depth / (steepness(depth, 1) + np.float32(1e-6)))[_INNER].clip(0, 1)
-    (low, high), (bottom, top) = measures.heights, measures.span
+def site_of(ground: Ground, area: Area, wetness: Wetness) -> Site:
+    """`area` and `wetness` have a margin of 1, which the site lacks."""
+    survey, window = ground.survey, area.window.grown(-1)
+    hollow, scree = survey.grid.sampled(ground.drainage.forms, window, area.shape)
+    slopes = steepness(area.heights, survey.grid.metres[1] / area.shape[1])[_INNER]
+    return Site(
+        survey,
+        window,
+        area.shape,
+        height=area.heights[_INNER],
+        slope=np.degrees(np.arctan(slopes)),
+        hollow=hollow,
+        scree=scree,
+        flow=wetness.flow[_INNER],
+        silt=wetness.silt[_INNER],
+        depth=wetness.depth[_INNER],
+        road=area.road[_INNER],
+        flattened=area.flattened[_INNER],
+    )
+
+
+def write_cover(ground: Ground, cover: Cover, area: Area, heights: tuple[float, float], maps: Maps) -> None:
+    """Fill the `maps` of water and layers. `area` has a margin of 1; `heights` is the height map's range."""
+    wetness, (low, high) = ground.drainage.water.on(area), heights
     planes = {
-        "water": water,
-        "flow": flow[_INNER].clip(0, 1),
-        "water_level": ((heights + depth.clip(0) - low) / (high - low))[_INNER].clip(0, 1),
+        "water": wetness.mask[_INNER],
+        "road": area.road[_INNER],
+        "flow": wetness.flow[_INNER].clip(0, 1),
     }
-    if maps.keys() & {"splat", "control", "color"}:
-        if ground.sea > -np.inf:
-            silt = np.maximum(silt, ramp(heights - np.float32(ground.sea), _BEACH * (top - bottom), 0))
-        site = Site(
-            np.degrees(np.arctan(steepness(heights, measures.pixel)[_INNER])),
-            (heights[_INNER] - np.float32(bottom)) / np.float32(top - bottom + 1e-9),
-            hollow[_INNER],
-            scree[_INNER],
-            flow[_INNER],
-            silt[_INNER],
-            bare[_INNER],
-            mottle(grid, ground.survey.seed, window, shape),
-        )
-        shares = planes["splat"] = weights(layers, site)
+    if "water_level" in maps:
+        planes["water_level"] = ((wetness.level[_INNER] - low) / (high - low)).clip(0, 1)
+    if maps.keys() - planes.keys():
+        site = site_of(ground, area, wetness)
+        weights = cover.weights(site)
+        planes["splat"] = weights[:4]
+        if "splat2" in maps:
+            planes["splat2"] = np.pad(weights[4:], ((0, 8 - len(weights)), (0, 0), (0, 0)))
+        if "moisture" in maps:
+            planes["moisture"] = site.moisture
         if "control" in maps:
-            planes["control"] = control_bits(shares)
+            planes["control"] = control_bits(weights)
         if "color" in maps:
-            planes["color"] = colour(layers, site, shares, water, depth[_INNER])
-    for name in planes.keys() & maps.keys():
-        maps[name].transpose(2, 0, 1)[:] = planes[name]
+            painted = None if ground.drainage.land.sketched else planes["water"]
+            planes["color"] = ground_colour(cover.layers, site, weights, painted)
+    for name, values in maps.items():
+        values.transpose(2, 0, 1)[:] = planes[name]

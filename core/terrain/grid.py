@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.plane import Window
-from ..maps.resample import Stretch
+from ..maps.resample import Spline, Stretch
 
 MARGIN = 16
 """Cells beyond an edge that does not wrap. What was solved fades out across them."""
@@ -47,6 +47,9 @@ class Grid:
     metres: tuple[float, float]  # the tile's length and width
     wraps: tuple[bool, bool]
     margin: int = MARGIN
+    mirrors: bool = (
+        False  # whether fields are mirrored past an edge that does not wrap, or hold their last line
+    )
 
     @property
     def cell(self) -> float:
@@ -65,15 +68,40 @@ class Grid:
         return Window(0, 0, *self.shape).within(self.cells)
 
     def taken(self, fields: Array, cells: Window) -> Array:
-        """`fields` [..., rows, columns] on any cells. Past the margin, its last line goes on."""
-        held = self.cells
-        rows, columns = (
-            (index.ravel() - start) % count if wraps else (index.ravel() - start).clip(0, count - 1)
-            for index, start, count, wraps in zip(
-                cells.indices(), (held.top, held.left), fields.shape[-2:], self.wraps, strict=True
-            )
+        """`fields` [..., rows, columns] on any cells."""
+        rows, columns = (index.ravel() for index in cells.indices())
+        return fields.take(self._lines(rows, 0, fields), -2).take(self._lines(columns, 1, fields), -1)
+
+    def _lines(self, indices: Array, axis: int, fields: Array) -> Array:
+        """Where a field holds those rows or columns of the plane."""
+        count = fields.shape[axis - 2]
+        if self.wraps[axis]:
+            return indices % count
+        indices = indices + self.margin
+        if self.mirrors:
+            return np.minimum(indices % (2 * count), -(indices + 1) % (2 * count))
+        return indices.clip(0, count - 1)
+
+    def at(self, field: Array, rows: Array, columns: Array) -> Array:
+        """Bilinear, at places in cells from the tile's corner."""
+        (top, down), (left, across) = np.divmod(rows - 0.5, 1), np.divmod(columns - 0.5, 1)
+        y, x = (
+            [self._lines(first.astype(int) + n, axis, field) for n in (0, 1)]
+            for axis, first in enumerate((top, left))
         )
-        return fields.take(rows, -2).take(columns, -1)
+        upper, lower = (field[..., row, x[0]] * (1 - across) + field[..., row, x[1]] * across for row in y)
+        return upper * (1 - down) + lower * down
+
+    def under(self, field: Array, points: Array) -> Array:
+        """`at` [n, 2] metres south and east of the tile's corner."""
+        return self.at(field, *(points * np.divide(self.shape, self.metres)).T)
+
+    def splined(self, fields: Array, window: Window, shape: Shape) -> Array:
+        """Like `sampled`, with a cubic B-spline, which never overshoots at a step."""
+        down = Spline(window.top, window.height, self.shape[0] / shape[0])
+        across = Spline(window.left, window.width, self.shape[1] / shape[1])
+        cells = Window(down.source_start, across.source_start, down.source_count, across.source_count)
+        return down.rows(across.columns(self.taken(fields, cells)))
 
     def sampled(self, fields: Array, window: Window, shape: Shape) -> Array:
         """`fields` [channels, rows, columns] on a window of another raster."""
@@ -91,7 +119,7 @@ class Grid:
     def faded(self, fields: Array) -> Array:
         """Whole on the tile, and 0 at the far side of the margin."""
         for axis, wraps in enumerate(self.wraps):
-            if not wraps:
+            if self.margin and not wraps:
                 lines = np.arange(fields.shape[axis - 2], dtype=np.float32)
                 fade = ramp(np.minimum(lines, lines[::-1]), 0, 0.75 * self.margin)
                 fields = fields * (fade if axis else fade[:, None])
@@ -116,6 +144,10 @@ class Grid:
             values = np.concatenate([band[: len(part) - 2 * reach, : len(part)] @ part for part in parts]).T
         return np.ascontiguousarray(values)
 
+    def eroded(self, values: Array, reach: int) -> Array:
+        """The smallest value within a square of that many cells to each side."""
+        return -self.dilated(-values, reach)
+
     def dilated(self, values: Array, reach: int) -> Array:
         """The largest value within a square of that many cells to each side."""
         values = self.padded(values, reach)
@@ -126,20 +158,3 @@ class Grid:
                 values, covered = np.maximum(values[:-step], values[step:]), covered + step
             values = values.T
         return values
-
-
-@dataclass(frozen=True, eq=False)
-class Correction:
-    """A change to the surveyed heights, for rasters of any sharpness."""
-
-    grid: Grid
-    fields: Array  # the heights before, what is added to them, and the share of finer detail that goes
-    after: Array  # the heights, with the whole change in the margin too
-
-    @staticmethod
-    def between(grid: Grid, before: Array, after: Array, calm: Array) -> "Correction":
-        return Correction(grid, np.stack([before, *grid.faded(np.stack([after - before, calm]))]), after)
-
-    def applied(self, heights: Array, window: Window, shape: Shape) -> Array:
-        before, change, calm = self.grid.sampled(self.fields, window, shape)
-        return heights + change - calm.clip(0, 1) * (heights - before)

@@ -1,109 +1,101 @@
-"""What happens to generated heights on their way to the maps: valleys, sculpting, and rivers.
-
-Water needs the whole land, so it is solved once on a bounded grid, which any window then samples.
-"""
+"""A land's stages, solved in order: its own, the user's sculpting, the water, and the roads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from functools import cached_property
 
 from ..base.arrays import Array
-from ..base.errors import TexganError
 from ..base.plane import Window
-from ..base.progress import Notify
-from .grid import Correction, Grid, Shape
+from .grid import Shape
+from .lands.land import Land
 from .layers.site import forms_of
 from .sculpt.carving import Carving
+from .sculpt.roads import Roads
+from .stage import Area, Step, Survey, Water
 from .strokes import Stroke
-from .water.valleys import hollows_of, opened
-from .water.waters import waters
-
-_SINK = 1.5  # per cent of a land with neither edge nor sea that lies under the lake where its rivers end
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """All that `solve` needs, so that it can run beside further edits."""
+class Drainage:
+    """The water of a sculpted land, and what the layers need to know of its form. Both are solved on demand."""
 
-    grid: Grid
-    land: Array  # heights in metres, as generated
-    sketch: Array | None  # the guide's, if its hollows are meant
-    relief: float
-    sea: float | None
-    drain: bool
-    gullied: bool  # whether the grid is finer than the data, so that erosion has to add the gullies
-    wet: bool  # whether any map shows water
-    seed: int
+    land: Land
+    survey: Survey
+    carving: Carving
 
-    def check_sea(self, lowest: float, notify: Notify) -> None:
-        """`lowest` is the least height that the height map can hold."""
-        assert self.sea is not None
-        low, high = (float(pick(self.land[self.grid.tile])) for pick in (np.min, np.max))
-        lies = f"This land lies between {low:.0f} and {high:.0f} m"
-        if not lowest <= self.sea < high:
-            outcome = "cover all" if self.sea >= high else "lie far below all"
-            raise TexganError(
-                f"A sea at {self.sea:g} m would {outcome} of it. {lies}; give a level in between."
-            )
-        if self.sea < low:
-            notify(f"{lies}, so the sea at {self.sea:g} m covers none of it.")
+    @cached_property
+    def water(self) -> Water:
+        return self.land.water(self.survey, self.carving.heights, self.carving.springs)
+
+    @cached_property
+    def forms(self) -> Array:
+        """`Site.hollow` and `Site.scree` on the survey's grid."""
+        return forms_of(self.survey.grid, self.water.after, self.land.cliffs)
+
+    @property
+    def is_solved(self) -> bool:
+        return "water" in vars(self)
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    survey: Survey
-    sea: float  # -inf if there is none
-    valleys: Correction | None
+    steps: tuple[Step, ...]  # of the land's own stages
     carving: Carving
-    settled: int  # the strokes that the rivers know of
-    rivers: Correction | None
-    fields: Array | None  # the water's depth, the flow, silt, hollows and scree
-    stale: bool = False  # whether strokes have changed since the rivers were solved
+    settled: int  # the number of its strokes that the water was solved for
+    drainage: Drainage
+    roads: Roads
+    strokes: tuple[Stroke, ...]  # all that shape the heights, roads included
+
+    @property
+    def survey(self) -> Survey:
+        return self.drainage.survey
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the land has been sculpted since its water was solved."""
+        return self.carving is not self.drainage.carving
 
     def with_strokes(self, strokes: Sequence[Stroke]) -> "Ground":
-        """At once, under the rivers as they were."""
-        kept = self.carving.shared(strokes)
-        if kept == len(strokes) == len(self.carving.cuts):
-            return self
-        carving = self.carving.with_strokes(strokes)
-        return replace(self, carving=carving, settled=min(self.settled, kept), stale=self.fields is not None)
+        """Apply strokes without solving the drainage again."""
+        sculpting = [stroke for stroke in strokes if not stroke.grade]
+        kept, ground = self.carving.shared(sculpting), replace(self, strokes=tuple(strokes))
+        if not kept == len(sculpting) == len(self.carving.cuts):
+            carving = self.carving.with_strokes(sculpting)
+            drainage = self.drainage if self.drainage.is_solved else replace(self.drainage, carving=carving)
+            ground = replace(ground, carving=carving, settled=min(self.settled, kept), drainage=drainage)
+        graded = [stroke for stroke in strokes if stroke.grade]
+        if graded or self.roads.lines:
+            ground = replace(ground, roads=self.roads.with_strokes(graded, ground.drainage.water))
+        return ground
 
-    def shaped(self, heights: Array, window: Window, shape: Shape) -> tuple[Array, Array]:
-        """The final heights, and the share of each pixel that is road."""
-        heights = self.valleys.applied(heights, window, shape) if self.valleys else heights.copy()
-        bare = np.zeros_like(heights)
-        for cut in self.carving.cuts[: self.settled]:
-            cut.apply(heights, bare, window, shape)
-        if self.rivers:
-            heights = self.rivers.applied(heights, window, shape)
-        for cut in self.carving.cuts[self.settled :]:
-            cut.apply(heights, bare, window, shape)
-        return heights, bare
+    def changed_from(self, old: "Ground", shape: Shape) -> list[Window]:
+        return [*self.carving.changed_from(old.carving, shape), *self.roads.changed_from(old.roads, shape)]
+
+    def shaped(self, heights: Array, window: Window, shape: Shape) -> Area:
+        """Take generated heights, in metres, through every step."""
+        area = Area(window, shape, heights.copy())
+        beds = [self.drainage.water] if self.survey.options.drain else []
+        cuts = self.carving.cuts
+        for step in (*self.steps, *cuts[: self.settled], *beds, *cuts[self.settled :], self.roads):
+            step.apply(area)
+        return area
 
 
-def solve(survey: Survey, strokes: Sequence[Stroke], earlier: Ground | None = None) -> Ground:
-    """What does not depend on sculpting is taken from `earlier`, if that is of the same survey."""
-    grid, land, seed = survey.grid, survey.land, survey.seed
-    sea = survey.sea
-    if sea is None:
-        sea = float(np.percentile(land, _SINK)) if all(grid.wraps) else -np.inf
+def solve(
+    land: Land, survey: Survey, strokes: Sequence[Stroke], covered: bool, earlier: Ground | None
+) -> Ground:
+    """`covered` says that water or layers will be shown. What `earlier` has solved of `survey` is kept."""
     if earlier and earlier.survey is survey:
-        valleys, carving = earlier.valleys, earlier.carving
+        steps, carving = earlier.steps, earlier.carving
     else:
-        valleys = None
-        if survey.drain:
-            meant = survey.sketch
-            hollows = np.zeros_like(land) if meant is None else hollows_of(grid, meant, survey.relief, seed)
-            valleys = opened(grid, land, hollows, sea, survey.gullied, seed)
-            land = valleys.after
-        carving = Carving(grid, land, land)
-    carving = carving.with_strokes(strokes)
-    if not (survey.drain or survey.wet):
-        return Ground(survey, sea, valleys, carving, len(strokes), None, None)
-    found = waters(grid, carving.heights, sea, carving.springs, survey.drain, seed)
-    fields = np.stack([found.depth, found.flow, found.silt])
-    if survey.wet:
-        heights = found.correction.after if found.correction else carving.heights
-        fields = np.concatenate([fields, forms_of(grid, heights)])
-    return Ground(survey, sea, valleys, carving, len(strokes), found.correction, fields)
+        steps, heights = (), survey.heights
+        for stage in land.stages:
+            if step := stage.solve(survey, heights):
+                steps += (step,)
+                heights = step.after
+        carving = Carving(survey.grid, heights, heights)
+    carving = carving.with_strokes([stroke for stroke in strokes if not stroke.grade])
+    drainage = Drainage(land, survey, carving)
+    if covered or survey.options.drain:  # now, since this may be a background thread
+        _ = drainage.forms if covered else drainage.water
+    return Ground(steps, carving, len(carving.cuts), drainage, Roads(survey.grid), ()).with_strokes(strokes)

@@ -1,8 +1,10 @@
 """Unpadded smoothing, of values and of noise."""
 
+import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..base.arrays import Array
+from ..base.grids import enlarged, shrunk
 from ..base.plane import Period, Window
 from ..inference.field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 
@@ -24,3 +26,14 @@ def smooth_noise(seed: int, stream: int, channels: int, cells: Window, period: P
     """[height, width, channels] of spread 1, with features about `side` cells across."""
     noise = noise_bytes(seed, stream, channels, cells.grown(side - 1), period) - NOISE_MEAN
     return smoothed(noise, side) / (NOISE_STD * triangle_gain(side))
+
+
+def inpainted(values: Array, known: Array) -> Array:
+    """`values` where they are `known`, and a smooth continuation of those elsewhere (push-pull filling)."""
+    if known.all() or not known.any():
+        return values.astype(np.float32)
+    padding = [(0, side % 2) for side in values.shape]
+    sums, counts = (shrunk(np.pad(part, padding), 2) for part in (values * known, known))
+    coarse = inpainted(sums / np.maximum(counts, 1e-9), counts > 0)
+    filling = enlarged(coarse, 2 * len(coarse), 2 * coarse.shape[1])[: len(values), : values.shape[1]]
+    return np.where(known, values, filling).astype(np.float32)

@@ -1,5 +1,6 @@
 """The editing tools of TileGAN's section 5. An edited terrain is its strokes, replayed in order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, get_args
@@ -9,18 +10,20 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import TexganError, unknown
 from ..base.plane import Window
+from ..base.streams import TerrainStream
 from ..inference.field.noise import noise_at
+from ..maps.kinds import LAYER_ROLES
 from .tilegan.tiling import SITE, Tiling
 
 LatentTool = Literal["cluster", "clone", "shuffle", "noise", "interpolate"]
 SculptTool = Literal["raise", "lower", "flatten", "smooth", "river", "road"]
-Tool = Literal[LatentTool, SculptTool]
+Tool = Literal[LatentTool, SculptTool, "paint"]
 Point = tuple[float, float]
 
-MAX_STROKES, MAX_POINTS = 10_000, 4096
+MAX_STROKES = 10_000
+MAX_POINTS = 4096
 _MAX_SITES = 1 << 18  # in the box around one stroke
 _MOST_METRES = 10**7
-_STREAM = 100_000
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Stroke:
     flatten       to the height at the first point; wholly from an `amount` of 0.5
     smooth        likewise
     river         cuts a bed that falls from the path's higher end, and starts a river there
-    road          grades the path, with cuttings and embankments
+    road          grades the path, with cuttings and embankments; no steeper than `grade`, on a land that has one
+    paint         covers the land with the layer numbered `layer`, from 0; wholly from an `amount` of 0.5
 
     `metres` gives the radius in metres, in place of `radius`.
     """
@@ -50,6 +54,12 @@ class Stroke:
     amount: float = 0.5
     metres: float = 0.0
     rise: float = 0.0
+    grade: float = 0.0
+    layer: int = 0
+
+    @property
+    def edits_tiles(self) -> bool:
+        return self.tool in get_args(LatentTool)
 
     @property
     def sculpts(self) -> bool:
@@ -67,10 +77,26 @@ class Stroke:
             raise TexganError("A stroke is out of range. Give a radius of 0 to 1, and an amount of 0 to 4.")
         if not (0 <= self.metres <= _MOST_METRES and 0 <= self.rise <= _MOST_METRES):
             raise TexganError(f"A stroke's metres or rise is out of range. Give 0 to {_MOST_METRES}.")
+        if self.grade and not (self.tool == "road" and 0.01 <= self.grade <= 1):
+            raise TexganError(
+                f"A {self.tool} stroke cannot have grade = {self.grade}. "
+                "Give a road 0.01 to 1 as its rise over its run: 0.12 is 12%."
+            )
+        if not 0 <= self.layer < len(LAYER_ROLES):
+            raise TexganError(
+                f"A stroke's layer = {self.layer} is out of range. Give 0 to {len(LAYER_ROLES) - 1}."
+            )
 
     def on_width(self, width: float) -> "Stroke":
         """With its radius as a share of a map that is `width` metres wide."""
         return replace(self, radius=min(1.0, self.metres / width), metres=0.0) if self.metres else self
+
+
+def check_strokes(strokes: Sequence[Stroke]) -> None:
+    if len(strokes) > MAX_STROKES:
+        raise TexganError(
+            f"A terrain cannot have over {MAX_STROKES} strokes. Paint the guide for large changes."
+        )
 
 
 def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:
@@ -80,7 +106,7 @@ def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:
     path, source = np.array(stroke.points)[:, ::-1] * scale, np.array(stroke.source)[::-1] * scale
     radius = stroke.radius * scale[1]
     rows, columns = _covered(path, radius)
-    dice = noise_at(chooser.seed, _STREAM + number, 8, rows, columns).astype(np.int64)
+    dice = noise_at(chooser.seed, TerrainStream.STROKES + number, 8, rows, columns).astype(np.int64)
 
     def around(centre: Array, bytes_: Array) -> Array:
         angle, distance = bytes_[:, 0] * (2 * np.pi / 256), max(radius, 1.5) * np.sqrt(bytes_[:, 1] / 255)

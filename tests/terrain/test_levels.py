@@ -66,7 +66,7 @@ def test_all_rain_reaches_an_outlet_over_the_lowest_pass(seed, rows, wrap_y, wra
     heights = np.random.default_rng(seed).integers(steps, size=(rows, 17)).astype(np.float32)
     routes = route(Grid(heights.shape, (1, 1), (wrap_y, wrap_x), 0), heights, -np.inf, seed)
     ends = np.unique(routes.outlets)
-    assert routes.gathered(np.ones_like(heights)).take(ends).sum() == heights.size
+    assert routes.flow_accumulation(np.ones_like(heights)).take(ends).sum() == heights.size
     row, column = np.divmod(ends, 17)
     edge = np.isin(row, (0, rows - 1)) & (not wrap_y) | np.isin(column, (0, 16)) & (not wrap_x)
     assert (heights.take(ends) == heights.min()).all() if wrap_y and wrap_x else edge.all()

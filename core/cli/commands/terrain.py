@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...jobs.terrain import TRIANGLES, TerrainJob
-from ...terrain.options import FOLLOW, ROUNDS
+from ...terrain.options import EROSION, FOLLOW, RIVERS, ROUNDS
 from .shared import Commands, add_job_options, bake_aloud, starting_job
 
 
@@ -31,9 +31,25 @@ def add_to(commands: Commands) -> None:
         help="cut valleys to the edge, the sea or a lake (default: on for models of real scale)",
     )
     land.add_argument("--triangles", type=int, help=f"the most in a glTF mesh (default: {TRIANGLES})")
+    new = land.add_argument_group("for alpine_2, hills, island and mesas")
+    new.add_argument("--erosion", type=float, help=f"how eroded the land is, 0 to 1 (default: {EROSION})")
+    new.add_argument(
+        "--rivers", type=float, help=f"their density, from 0 for a dry land to 1 (default: {RIVERS})"
+    )
+    new.add_argument("--snow-line", type=float, metavar="METRES", help="snow lies above it")
+    new.add_argument("--tree-line", type=float, metavar="METRES", help="woods grow below it")
+    new.add_argument(
+        "--guide-heights",
+        type=float,
+        nargs=2,
+        metavar=("BLACK", "WHITE"),
+        help="the guide's true heights in metres",
+    )
     land.set_defaults(run=_terrain)
 
 
 def _terrain(model: str, scheduler: str | None = None, **options: Any) -> int:
+    if "guide_heights" in options:
+        options["guide_heights"] = tuple(options["guide_heights"])
     bake_aloud(replace(starting_job(TerrainJob, model), **options), scheduler)
     return 0

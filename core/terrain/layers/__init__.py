@@ -1,1 +1,1 @@
-"""What covers the land: four layers of materials, and the colour that they give from afar."""
+"""What covers the land: up to eight layers of materials, and the colour that they give from afar."""

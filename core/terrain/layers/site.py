@@ -1,61 +1,95 @@
 """What the layers' rules know of a place."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.plane import Period, Window
-from ...inference.field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
+from ...base.plane import Window
+from ...base.streams import TerrainStream
+from ..fractal import fractal, noise_on
 from ..grid import Grid, Shape, ramp, resampled, steepness
+from ..stage import Survey
 
-_CLIFFS = (75, 92)  # the percentiles of the land's slopes between which it becomes a cliff
+_CLIFFS = (
+    75,
+    92,
+)  # the percentiles of a land's slopes between which it becomes a cliff, unless it names slopes
 _RUNOUT = 9.0  # cells that scree spreads over
 _UNDER_CLIFFS = (0.05, 0.35)  # the shares of cliff within that reach that begin to shed scree, and bury all
 _CURVES = (2.0, 8.0)  # the sigmas, in cells, of the hollows that count
-_STREAM = 13_000
 _OCTAVES = ((110, 0.6), (30, 0.55), (9, 0.45), (2.5, 0.35))  # of the mottling: cells across, and spread
+_WOOD_METRES = 330.0  # across a wood or a clearing, on a map that has room for several
+_LEAST_WOODS = 5  # across a smaller map
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Each is [height, width]."""
+    """The land on a window of the raster that has `shape` over the tile. Each array is [height, width]."""
 
+    survey: Survey
+    window: Window
+    shape: Shape
+    height: Array  # metres
     slope: Array  # degrees
-    altitude: Array  # 0 at the lowest land and 1 at the highest
     hollow: Array  # -1 on a ridge to 1 in a hollow
     scree: Array  # 0..1
     flow: Array  # 0..1
     silt: Array  # 0..1
-    bare: Array  # 0..1: on a road
-    mottle: Array  # [2, height, width] of spread 1
+    depth: Array  # of the water in metres; negative on land
+    road: Array  # 0..1
+    flattened: Array  # 0..1
+
+    @cached_property
+    def altitude(self) -> Array:
+        """0 at the lowest land and 1 at the highest."""
+        return (self.height - np.float32(self.survey.span[0])) / np.float32(self.survey.relief + 1e-9)
+
+    @property
+    def cleared(self) -> Array:
+        """0..1: roads and flattened sites."""
+        return np.maximum(self.road, self.flattened)
+
+    @property
+    def moisture(self) -> Array:
+        """0 on dry, high and convex ground, and 1 in hollows and by the water."""
+        wet = 0.22 * self.hollow + 0.5 * self.flow + 0.3 * self.silt
+        return (0.62 + wet - 0.2 * self.mottle[0] - 0.25 * self.altitude).clip(0, 1)
+
+    @cached_property
+    def mottle(self) -> Array:
+        """Fractal noise [2, height, width] of spread 1, which is the same on the ground for any raster."""
+        total = np.zeros((2, self.window.height, self.window.width), np.float32)
+        for number, (across, spread) in enumerate(_OCTAVES):
+            stream = TerrainStream.LAYERS + number
+            total += noise_on(
+                self.survey.grid, self.survey.seed, stream, 2, across, self.window, self.shape, spread
+            )
+        return total
+
+    @cached_property
+    def woods(self) -> Array:
+        """Noise of spread 1 that is high where trees would stand, if the ground allowed them."""
+        grid, seed = self.survey.grid, self.survey.seed
+        across = min(_WOOD_METRES / grid.cell, max(grid.shape) / _LEAST_WOODS)
+        ratios = (grid.shape[0] / self.shape[0], grid.shape[1] / self.shape[1])
+        return resampled(
+            lambda cells: fractal(grid, seed, TerrainStream.WOODS, across, cells)[None], self.window, ratios
+        )[0]
 
 
-def forms_of(grid: Grid, heights: Array) -> Array:
-    """`Site.hollow` and `Site.scree` of a surveyed land."""
+def forms_of(grid: Grid, heights: Array, cliff_slopes: tuple[float, float] | None) -> Array:
+    """`Site.hollow` and `Site.scree` of a surveyed land. Between `cliff_slopes`, it turns into a cliff."""
     slopes = steepness(heights, 1)
     dips = [grid.blurred(heights, sigma) - heights for sigma in _CURVES]
     hollow = np.tanh(np.add.reduce([0.5 * dip / (dip.std() + 1e-9) for dip in dips]))
-    gentle, steep = np.percentile(slopes[::2, ::2], _CLIFFS).tolist()
+    if cliff_slopes:
+        gentle, steep = (slope * grid.cell for slope in cliff_slopes)
+    else:
+        gentle, steep = np.percentile(slopes[::2, ::2], _CLIFFS).tolist()
     cliffs = ramp(slopes, gentle, steep + 1e-9)
     near, level = grid.blurred(cliffs, _RUNOUT), heights - heights.mean()
     above = grid.blurred(cliffs * level, _RUNOUT) / (near + 1e-4) - level  # how far the cliffs nearby are
     scree = ramp(near, *_UNDER_CLIFFS) * ramp(above, 0, 0.5 * _RUNOUT * gentle + 1e-9)
     return grid.faded(np.stack([hollow, grid.blurred(scree, 1)]))
-
-
-def mottle(grid: Grid, seed: int, window: Window, shape: Shape) -> Array:
-    """Fractal noise, of the same size on the ground for any raster."""
-    total = np.zeros((2, window.height, window.width), np.float32)
-    for number, (across, spread) in enumerate(_OCTAVES):
-        rows, columns = (max(1, round(count / across)) for count in grid.shape)
-        period = (rows if grid.wraps[0] else None, columns if grid.wraps[1] else None)
-
-        def read(cells: Window, stream: int = _STREAM + number, period: Period = period) -> Array:
-            noise = noise_bytes(seed, stream, 2, cells, period).transpose(2, 0, 1)
-            return noise.astype(np.float32, order="C") - np.float32(NOISE_MEAN)
-
-        total += resampled(read, window, (rows / shape[0], columns / shape[1])) * np.float32(
-            spread / NOISE_STD
-        )
-    return total

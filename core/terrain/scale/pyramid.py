@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...base.arrays import Array
 from ...base.plane import Window
 from ...inference.backends.base import Decoder, Program
 from ...inference.backends.numpy_backend import NumpyDecoder
+from ...inference.backends.products import with_blas
 from ...inference.field.latent import Latents
 from ...maps.resample import doubled
 from ...model.model import Model
@@ -34,31 +35,36 @@ _FINER = (1 / STEP, 1 / STEP)
 _TRACED_FROM = 0.85  # the `follow` from which the guide's own small forms show, fully at 1
 _TRACED_SIGMA = 1.0
 _SKETCH_SIGMA = 1 / 64  # of the map: a sketch's ridges and peaks show on a level of any width
-_STAGE = 0  # the key of the detail stage, among the decoder's strides
+DETAIL = 0  # the key of the detail stage, among the decoder's strides
 
 
 class Decoders:
-    """They are set up when first needed, and give way to NumPy if a device runs out of memory."""
+    """A model's decoders by stride. Each is set up when first needed, and moves to NumPy if memory runs out."""
 
-    def __init__(self, model: Model, choose: Callable[[Program], Decoder]) -> None:
-        self._model, self._choose, self._made = model, choose, dict[int, Decoder]()
+    def __init__(self, model: Model, choose: Callable[[Program], Decoder], staged: bool) -> None:
+        self._model = model
+        self._choose = choose
+        self._made: dict[int, Decoder] = {}
         self.programs = coarse_programs(model) | {1: Program.whole(model.info.network, model.weights)}
-        if model.info.tiles and model.info.tiles.level:
-            self.programs[_STAGE] = detail_program(model)
+        if staged:
+            self.programs[DETAIL] = detail_program(model)
 
     @cached_property
-    def on_numpy(self) -> "Decoders":
-        """For what decides where water goes: a device's rounding could turn a river at a level pass."""
-        return Decoders(self._model, NumpyDecoder)
+    def pinned(self) -> "Decoders":
+        """For the survey, on NumPy with BLAS: other rounding could turn a river at a level pass."""
+        return Decoders(self._model, partial(NumpyDecoder, convolve=with_blas), DETAIL in self.programs)
+
+    def get(self, stride: int) -> Decoder:
+        if stride not in self._made:
+            self._made[stride] = self._choose(self.programs[stride])
+        return self._made[stride]
 
     def run(self, stride: int, latents: Latents, window: Window) -> Array:
         """The last channel, which is the height."""
-        if stride not in self._made:
-            self._made[stride] = self._choose(self.programs[stride])
         result = np.empty((window.height, window.width), np.float32)
         for piece in window.shares(_PIECE // max(1, stride)):
             try:
-                values = self._made[stride].start(latents, piece)()
+                values = self.get(stride).start(latents, piece)()
             except MemoryError:
                 self._made[stride] = NumpyDecoder(self.programs[stride])
                 values = self._made[stride].start(latents, piece)()
@@ -77,11 +83,11 @@ class Pyramid:
     decoders: Decoders
     terrain: TerrainField
     slope: float  # of one unit of height over one of those pixels
-    _kept: dict[float, tuple[Window, Array]] = field(default_factory=dict, init=False)
+    _kept: dict[float, tuple[Window, Array]] = field(default_factory=dict, kw_only=True)  # by the survey
 
     def on(self, window: Window, shape: Shape, survey: bool = False) -> Array:
         """A window of the raster that has `shape` over the tile. A `survey` is kept for later windows."""
-        source = replace(self, decoders=self.decoders.on_numpy) if survey else self
+        source = self.pinned() if survey else self
         ratios = self._ratios(shape)
         stride = self._stride(min(ratios), survey and window.area * ratios[0] * ratios[1] <= _MOST_KEPT)
 
@@ -92,6 +98,15 @@ class Pyramid:
             return heights[None]
 
         return resampled(read, window, (ratios[0] / stride, ratios[1] / stride))[0]
+
+    def pinned(self) -> "Pyramid":
+        """The same land on the survey's decoders."""
+        return replace(self, decoders=self.decoders.pinned)
+
+    def decoder_for(self, shape: Shape) -> Decoder:
+        """The decoder that does most of the work on the raster of that shape."""
+        stride = self._stride(min(self._ratios(shape)), False)
+        return self.decoders.get(DETAIL if stride < 1 else min(int(stride), max(self.decoders.programs)))
 
     def holds(self, window: Window, shape: Shape) -> bool:
         """Whether `on` would only copy what has been kept."""
@@ -115,7 +130,7 @@ class Pyramid:
     def _stride(self, ratio: float, whole: bool) -> float:
         if ratio > _MOST_SHRINK:
             return math.floor(ratio)
-        stages = [STEP ** -(n + 1) for n in range(len(_ROUGHNESS) * (_STAGE in self.decoders.programs))]
+        stages = [STEP ** -(n + 1) for n in range(len(_ROUGHNESS) * (DETAIL in self.decoders.programs))]
         strides = [1, *stages, *(stride for stride in self.decoders.programs if stride > 1 and not whole)]
         return max((stride for stride in strides if stride <= _BLUR * ratio), default=min(strides))
 
@@ -125,10 +140,13 @@ class Pyramid:
             return heights[cells.within(held)]
         if stride < 1:
             return self._detailed(stride, cells)
+        return self._decoded(int(stride), cells)
+
+    def _decoded(self, stride: int, cells: Window) -> Array:
         if stride not in self.decoders.programs:
-            return self._sketch(cells, int(stride), stride / 2)
-        heights = self.decoders.run(int(stride), self.terrain, cells)
-        return heights + self._traced(cells, int(stride)) if _STAGE in self.decoders.programs else heights
+            return self._sketch(cells, stride, stride / 2)
+        heights = self.decoders.run(stride, self.terrain, cells)
+        return heights + self._traced(cells, stride) if DETAIL in self.decoders.programs else heights
 
     def _traced(self, cells: Window, stride: int) -> Array | float:
         """The guide's forms that are too small for the decoder to be told of."""
@@ -147,23 +165,39 @@ class Pyramid:
         return heights
 
     def _detailed(self, stride: float, cells: Window) -> Array:
-        network, number = self.decoders.programs[_STAGE].network, round(-math.log(stride, STEP))
-        held = network.source(cells.grown(1), range(len(network.layers))).grown(4)
-        coarse = self._level(stride * STEP, held.grown(1))
-        # The decoder expects a picture that has been enlarged once already, with slopes as steep per pixel.
-        soft = smoothed(coarse, 2).astype(np.float32)
+        held = self._read_by_stage(cells)
+        soft = softened(self._level(stride * STEP, held.grown(1)))
+        return self._stage_detail(stride, cells, soft, held) + sharply_enlarged(soft, held, cells)
+
+    def _read_by_stage(self, cells: Window) -> Window:
+        """The cells of the next coarser level that a detail stage needs."""
+        network = self.decoders.programs[DETAIL].network
+        return network.source(cells.grown(1), range(len(network.layers))).grown(4)
+
+    def _stage_detail(self, stride: float, cells: Window, soft: Array, held: Window) -> Array:
+        """What a detail stage adds to the heights `soft`, which lie on `held`."""
+        network, number = self.decoders.programs[DETAIL].network, round(-math.log(stride, STEP))
         chooser = self.terrain.tiling.chooser
         rows, columns = (sites and round(sites * chooser.pitch / stride) for sites in chooser.period)
+        # Dividing by the stride makes the slopes as steep per pixel as those that the decoder has learnt.
         latents = StageField(network, soft / np.float32(stride), held, chooser.seed, number, (rows, columns))
-        drawn = self.decoders.run(_STAGE, latents, cells.grown(1)) * np.float32(stride)
-        # Its pattern of single pixels is too faint to see on a map, but not to stand on.
+        drawn = self.decoders.run(DETAIL, latents, cells.grown(1)) * np.float32(stride)
+        # The decoder's pattern of single pixels is too faint to see on a map, but shows to one who stands on it.
         detail = smoothed(drawn - _enlarged(soft, held, cells.grown(1)), 2)
         gentle, cliff = _ROUGHNESS[number - 1]
         slopes = steepness(soft, stride * STEP / self.slope)
-        detail *= _enlarged(gentle + (cliff - gentle) * ramp(slopes, _GENTLE, _CLIFF), held, cells)
-        # Sharpened from the soft picture, or the decoder's faint pattern of single pixels would be enlarged.
-        coarse = soft + _SHARPNESS * (soft - smoothed(np.pad(soft, 1, "edge"), 2))
-        return detail + resampled(lambda part: coarse[None, *part.within(held)], cells, _FINER)[0]
+        return detail * _enlarged(gentle + (cliff - gentle) * ramp(slopes, _GENTLE, _CLIFF), held, cells)
+
+
+def softened(heights: Array) -> Array:
+    """A detail stage expects a picture that has been enlarged once already. This drops a margin of 1."""
+    return smoothed(heights, 2).astype(np.float32)
+
+
+def sharply_enlarged(soft: Array, held: Window, cells: Window) -> Array:
+    """Sharpened from the soft picture, or the decoder's faint pattern of single pixels would be enlarged."""
+    sharp = soft + _SHARPNESS * (soft - smoothed(np.pad(soft, 1, "edge"), 2))
+    return resampled(lambda part: sharp[None, *part.within(held)], cells, _FINER)[0]
 
 
 def _enlarged(values: Array, held: Window, cells: Window) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.plane import Period, Window
+from ...base.streams import TerrainStream
 from ...inference.backends.base import Program
 from ...inference.field.latent import Latent
 from ...inference.field.noise import noise_bytes
@@ -14,7 +15,6 @@ from ...model.model import Model
 from ...model.network import Network, NetworkLayer
 
 STEP = 4  # how many times finer each detail stage is than what it is given
-_STREAM = 12_000
 _USUAL_LEVEL = 0.55  # the height, in the model's units, that a stage takes all land to lie at
 
 
@@ -71,7 +71,7 @@ class StageField:
         layer, stride = self.network.layers[index], self.network.strides[index]
         rows, columns = (pixels and pixels // stride for pixels in self.period)
         noise = noise_bytes(
-            self.seed, _STREAM + 100 * self.number + index, layer.noise, cells, (rows, columns)
+            self.seed, TerrainStream.DETAIL + 100 * self.number + index, layer.noise, cells, (rows, columns)
         )
         return Latent(
             noise, [], [self.base[cells.within(self.held)][..., None]] if layer.op == "base" else []

@@ -19,24 +19,24 @@ _TRACED_VALLEYS = 0.15  # what is left of the generator's own valleys where the 
 
 
 @dataclass(frozen=True)
-class Gauge:
+class HeightScale:
     zero: float  # the metres at 0 of the model's heights
     gain: float  # and in one unit of them
     clipped: bool  # to 0..1 first, as a model without real scale has always been
 
     @staticmethod
-    def of(pyramid: Pyramid, measures: Measures) -> "Gauge":
+    def of(pyramid: Pyramid, measures: Measures) -> "HeightScale":
         """Strokes do not change it."""
         if measures.relief:
             field = pyramid.terrain
             unedited = replace(field, tiling=replace(field.tiling, edited={}))
-            low, high = _extremes(replace(pyramid, terrain=unedited, decoders=pyramid.decoders.on_numpy))
+            low, high = _extremes(replace(pyramid.pinned(), terrain=unedited, _kept={}))
         elif measures.real:
             low, high = measures.guided
         else:
-            return Gauge(measures.heights[0], measures.heights[1] - measures.heights[0], True)
+            return HeightScale(measures.heights[0], measures.heights[1] - measures.heights[0], True)
         gain = measures.span[1] / max(high - low, 1e-6)
-        return Gauge(-gain * low, gain, not measures.real)
+        return HeightScale(-gain * low, gain, not measures.real)
 
     def metres(self, values: Array) -> Array:
         return np.float32(self.zero) + np.float32(self.gain) * (values.clip(0, 1) if self.clipped else values)

@@ -8,6 +8,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.plane import Window
 from ..grid import Grid, Shape
+from ..stage import Area
 from ..strokes import Stroke
 from .tools import Cut
 
@@ -22,8 +23,7 @@ class Carving:
 
     def shared(self, strokes: Sequence[Stroke]) -> int:
         """How many of the first strokes it has already."""
-        pairs = enumerate(zip(self.cuts, strokes, strict=False))
-        return next((n for n, (cut, new) in pairs if cut.stroke != new), min(len(self.cuts), len(strokes)))
+        return shared_count([cut.stroke for cut in self.cuts], strokes)
 
     def with_strokes(self, strokes: Sequence[Stroke]) -> "Carving":
         kept, before_last = self.shared(strokes), self.before_last
@@ -33,22 +33,15 @@ class Carving:
             heights, before_last = before_last, None
         else:
             heights, before_last, kept = self.land, None, 0
-        cuts, bare = list(self.cuts[:kept]), np.zeros_like(heights)
+        cuts = list(self.cuts[:kept])
         for stroke in strokes[kept:]:
             cuts.append(Cut.of(stroke, self.grid, heights))
             before_last, heights = heights, heights.copy()
-            cuts[-1].apply(heights, bare, self.grid.cells, self.grid.shape)
+            cuts[-1].apply(Area(self.grid.cells, self.grid.shape, heights))
         return replace(self, heights=heights, cuts=tuple(cuts), before_last=before_last)
 
     def changed_from(self, old: "Carving", shape: Shape) -> list[Window]:
-        """Boxes around the strokes that differ. Of one that has only grown, around its new end."""
-        kept = old.shared([cut.stroke for cut in self.cuts])
-        gone, come = old.cuts[kept:], self.cuts[kept:]
-        if len(gone) == len(come) == 1 and come[0].stroke.tool not in ("river", "road"):
-            stroke, count = come[0].stroke, len(gone[0].path)
-            if replace(stroke, points=stroke.points[:count]) == gone[0].stroke:
-                return [come[0].box(shape, count - 1)]
-        return [cut.box(shape) for cut in (*gone, *come)]
+        return changed_boxes(old.cuts, self.cuts, shape)
 
     @property
     def springs(self) -> list[tuple[int, int]]:
@@ -60,3 +53,20 @@ class Carving:
                 if held.overlap(Window(row, column, 1, 1)):
                     places.append((row - held.top, column - held.left))
         return places
+
+
+def changed_boxes(old: Sequence[Cut], new: Sequence[Cut], shape: Shape) -> list[Window]:
+    """Boxes around the strokes that differ. For one that has only grown, a box around its new end."""
+    kept = shared_count([cut.stroke for cut in old], [cut.stroke for cut in new])
+    gone, come = old[kept:], new[kept:]
+    if len(gone) == len(come) == 1 and come[0].stroke.tool not in ("river", "road"):
+        stroke, count = come[0].stroke, len(gone[0].path)
+        if replace(stroke, points=stroke.points[:count]) == gone[0].stroke:
+            return [come[0].box(shape, count - 1)]
+    return [cut.box(shape) for cut in (*gone, *come)]
+
+
+def shared_count(old: Sequence[Stroke], new: Sequence[Stroke]) -> int:
+    """The number of strokes that both lists begin with."""
+    pairs = enumerate(zip(old, new, strict=False))
+    return next((number for number, (one, other) in pairs if one != other), min(len(old), len(new)))

@@ -10,6 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.plane import Window
 from ..grid import Grid, Shape, ramp, resampled
+from ..stage import Area
 from ..strokes import Stroke
 
 _RISE = 0.25  # of the radius, for a stroke that gives none
@@ -35,11 +36,18 @@ class Cut:
     softened: tuple[Window, Array] | None = None  # the land around it, for smoothing
 
     @staticmethod
-    def of(stroke: Stroke, grid: Grid, heights: Array) -> "Cut":
-        """`heights` is the surveyed land before it."""
+    def plain(stroke: Stroke, grid: Grid) -> "Cut":
+        """For a tool that needs to know nothing of the land."""
         path = np.array(stroke.points)[:, ::-1] * grid.metres
         radius = max(stroke.radius * grid.metres[1], 1e-3)
-        cut = Cut(stroke, grid, path, radius, radius, np.full(len(path), _under(grid, heights, path[:1])[0]))
+        return Cut(stroke, grid, path, radius, radius, np.zeros(len(path)))
+
+    @staticmethod
+    def of(stroke: Stroke, grid: Grid, heights: Array) -> "Cut":
+        """`heights` is the surveyed land before it."""
+        cut = Cut.plain(stroke, grid)
+        path, radius = cut.path, cut.radius
+        cut = replace(cut, levels=np.full(len(path), grid.under(heights, path[:1])[0]))
         if stroke.tool == "smooth":
             sigma = float(np.clip(_SMOOTHING * radius / grid.cell, 1, 32))
             box, margin = cut.box(grid.shape).grown(8), math.ceil(3 * sigma)
@@ -48,12 +56,12 @@ class Cut:
         if stroke.tool not in ("river", "road"):
             return cut
         path = _evenly(path, max(radius, grid.cell))
-        ground = _under(grid, heights, path)
+        ground = grid.under(heights, path)
         if stroke.tool == "river":  # it runs from its higher end, and never uphill
             path = path if ground[0] >= ground[-1] else path[::-1]
             # Under its lower bank, or along a hillside it would spill out.
             ground = np.min(
-                [_under(grid, heights, path + aside) for aside in _AROUND * (radius + grid.cell)], 0
+                [grid.under(heights, path + aside) for aside in _AROUND * (radius + grid.cell)], 0
             )
             levels = np.minimum.accumulate(ground) - _RIVER_DEPTH * radius
         else:
@@ -64,22 +72,33 @@ class Cut:
 
     def box(self, shape: Shape, first: int = 0) -> Window:
         """The pixels that it can change with its nodes from `first` on."""
-        return _around(self.path[first:], self.reach, np.divide(self.grid.metres, shape))
+        return box_around(self.path[first:], self.reach, np.divide(self.grid.metres, shape))
 
-    def apply(self, heights: Array, bare: Array, window: Window, shape: Shape) -> None:
-        """In place. `bare` is the share of each pixel that a road covers."""
-        box, tool = self.box(shape), self.stroke.tool
-        for moved in _repeats(window, box, shape, self.grid.wraps):
-            if not (part := moved.overlap(box)):
-                continue
-            distance, level = self._nearest(part, np.divide(self.grid.metres, shape))
-            land = heights[part.within(moved)]
+    def footprints(
+        self, window: Window, shape: Shape
+    ) -> Iterator[tuple[Window, tuple[slice, slice], Array, Array]]:
+        """For each repeat that `window` shows: its pixels, where they lie in `window`, and `_nearest` of them."""
+        box = self.box(shape)
+        for moved in repeats(window, box, shape, self.grid.wraps):
+            if part := moved.overlap(box):
+                yield part, part.within(moved), *self._nearest(part, np.divide(self.grid.metres, shape))
+
+    def coverage(self, distance: Array) -> Array:
+        """The strength of a brush that flattens, smooths or paints."""
+        return min(1.0, 2 * self.stroke.amount) * ramp(distance, self.radius, _CORE * self.radius)
+
+    def apply(self, area: Area) -> None:
+        tool, shape = self.stroke.tool, area.shape
+        for part, where, distance, level in self.footprints(area.window, shape):
+            land = area.heights[where]
             if tool in ("raise", "lower"):
                 rise = (self.stroke.rise or _RISE * self.radius) * (1 if tool == "raise" else -1)
                 land += np.float32(rise) * ramp(distance, self.radius, 0)
             elif tool in ("flatten", "smooth"):
-                share = min(1.0, 2 * self.stroke.amount) * ramp(distance, self.radius, _CORE * self.radius)
+                share = self.coverage(distance)
                 land += share * ((self._softened(part, shape) if tool == "smooth" else level) - land)
+                if tool == "flatten":
+                    area.flattened[where] = np.maximum(area.flattened[where], share)
             else:
                 aside = (distance - np.float32(self.radius)).clip(0)
                 slack = _BANK * aside * (1 + aside / self.reach)
@@ -87,7 +106,8 @@ class Cut:
                     slack += _RIVER_DEPTH * self.radius * ramp(distance, 0, self.radius)
                     wanted = np.minimum(land, level + slack)
                 else:
-                    wanted, road = land.clip(level - slack, level + slack), bare[part.within(moved)]
+                    wanted = land.clip(level - slack, level + slack)
+                    road = area.road[where]
                     np.maximum(road, ramp(aside, self.grid.metres[1] / shape[1], 0), out=road)
                 land += (wanted - land) * ramp(distance, self.reach, (self.reach + self.radius) / 2)
 
@@ -106,7 +126,7 @@ class Cut:
         graded = self.stroke.tool in ("river", "road")
         weights, levels = np.full(distance.shape, 1e-30), np.zeros(distance.shape)
         for first, last in pairwise([0, *range(len(self.path))]):
-            if not (near := _around(self.path[[first, last]], self.reach, pixel).overlap(part)):
+            if not (near := box_around(self.path[[first, last]], self.reach, pixel).overlap(part)):
                 continue
             start, step, where = self.path[first], self.path[last] - self.path[first], near.within(part)
             y, x = (
@@ -128,7 +148,7 @@ class Cut:
         return distance, (levels / weights if graded else self.levels[:1]).astype(np.float32)
 
 
-def _around(points: Array, reach: float, pixel: Array) -> Window:
+def box_around(points: Array, reach: float, pixel: Array) -> Window:
     (top, left), (bottom, right) = (
         np.floor(corner / pixel).astype(int).tolist()
         for corner in (points.min(0) - reach, points.max(0) + reach)
@@ -136,7 +156,7 @@ def _around(points: Array, reach: float, pixel: Array) -> Window:
     return Window(top, left, bottom + 1 - top, right + 1 - left)
 
 
-def _repeats(window: Window, box: Window, shape: Shape, wraps: tuple[bool, bool]) -> Iterator[Window]:
+def repeats(window: Window, box: Window, shape: Shape, wraps: tuple[bool, bool]) -> Iterator[Window]:
     """`window`, moved by whole periods to wherever it may meet `box`."""
     shifts = (
         range(-((stop - low) // period), (high - start) // period + 1) if wrapped else range(1)
@@ -146,17 +166,6 @@ def _repeats(window: Window, box: Window, shape: Shape, wraps: tuple[bool, bool]
         )
     )
     return (window.moved(down * shape[0], across * shape[1]) for down, across in product(*shifts))
-
-
-def _under(grid: Grid, heights: Array, points: Array) -> Array:
-    """Bilinear."""
-    places = points * np.divide(grid.shape, grid.metres) - 0.5
-    found = []
-    for (top, left), (down, across) in zip(np.floor(places).astype(int).tolist(), places % 1, strict=True):
-        found.append(
-            np.array([1 - down, down]) @ grid.taken(heights, Window(top, left, 2, 2)) @ [1 - across, across]
-        )
-    return np.array(found)
 
 
 def _evenly(path: Array, spacing: float) -> Array:

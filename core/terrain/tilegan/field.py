@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Period, Window
+from ...base.streams import TerrainStream
 from ...inference.field.latent import Latent
 from ...inference.field.noise import NOISE_MEAN, NOISE_STD, noise_at, noise_bytes
 from ...model.model import TILE_CELLS
@@ -17,7 +18,6 @@ from .tiling import Tiling
 
 UNGUIDED = 0.5  # the base of a channel that the guide does not speak of
 SOFTENING = 1  # cells
-_BORDER_STREAM, _NOISE_STREAM = 7000, 7001
 
 
 def owners(cells: Window, seed: int, period: Period) -> tuple[Array, Array]:
@@ -34,7 +34,10 @@ def owners(cells: Window, seed: int, period: Period) -> tuple[Array, Array]:
         rows, columns = (
             index % count if count else index for index, count in zip(stretch, period, strict=True)
         )
-        shift = noise_at(seed, _BORDER_STREAM, 2, rows, columns)[..., axis].astype(np.int64) % TILE_CELLS
+        shift = (
+            noise_at(seed, TerrainStream.TILE_BORDERS, 2, rows, columns)[..., axis].astype(np.int64)
+            % TILE_CELLS
+        )
         found.append((places[axis] + shift - TILE_CELLS // 2) // TILE_CELLS)
     return found[0], found[1]
 
@@ -97,7 +100,7 @@ class TerrainField:
         if sites["mix"].any():
             latent += (tiles[which[..., 1], y, x] - latent) * sites["mix"][..., None]
         if sites["noise"].any():
-            noise = self._noise(_NOISE_STREAM, latent.shape[2], cells, self.network.stride)
+            noise = self._noise(TerrainStream.TILE_NOISE, latent.shape[2], cells, self.network.stride)
             latent += (noise - np.float32(NOISE_MEAN)) * (sites["noise"][..., None] / np.float32(NOISE_STD))
         return latent
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Period, Window
+from ...base.streams import TerrainStream
 from ...inference.field.noise import NOISE_MEAN, NOISE_STD, noise_bytes
 from ...model.model import TILE_SPOTS
 from ..smoothing import smooth_noise
@@ -24,7 +25,6 @@ _WANDER_SPOTS = 7  # across the patches in which a loosely followed guide strays
 _CANDIDATES = 16
 _VISUAL, _LATENT, _CLUSTER = 1.0, 0.5, 0.5  # the lambdas of equation 3
 _DITHER = 0.7
-_DITHER_STREAM, _WANDER_STREAM = 6000, 6001
 _HALF = TILE_SPOTS // 2  # neighbours' descriptors overlap by this many spots
 
 
@@ -118,8 +118,10 @@ class Chooser:
         wanted = self.wanted(spots, self.pitch // 2, self.pitch / 5)
         # Without detail to aim for, a flat guide would get the flattest tiles, over and over.
         doubled = (period[0] and 2 * period[0], period[1] and 2 * period[1])
-        dither = (noise_bytes(self.seed, _DITHER_STREAM, 1, spots, doubled) - NOISE_MEAN) / NOISE_STD
-        wander = smooth_noise(self.seed, _WANDER_STREAM, guided, spots, doubled, _WANDER_SPOTS)
+        dither = (
+            noise_bytes(self.seed, TerrainStream.MRF_DITHER, 1, spots, doubled) - NOISE_MEAN
+        ) / NOISE_STD
+        wander = smooth_noise(self.seed, TerrainStream.MRF_WANDER, guided, spots, doubled, _WANDER_SPOTS)
         wanted += (
             _DITHER * self.bank.info.spread * dither + (1 - self.follow) * self.bank.level_spread * wander
         )

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.streams import TerrainStream
 from ...inference.field.noise import noise_bytes
 from ...model.model import TILE_CELLS, Tiles
 from ..smoothing import smooth_noise, smoothed, triangle_gain
@@ -39,7 +40,6 @@ class _Scale:
 _SCALES = (_Scale(1, 8, 20, 4.4, 0.37), _Scale(2, 4, 9, 4.0, 0.46), _Scale(4, 3, 6, 2.2, 0.52))
 _BANKS = 2  # nodes to each side whose rivers can reach a place
 _CALM, _STEEP = 0.15, 1.1  # the valleys' share on a level guide, and the fall per site that gives them all
-_STREAM, _SWELL_STREAM = 8000, 8100
 _STEPS = np.array([step for step in product((-1, 0, 1), repeat=2) if any(step)])
 
 REACH = sum(scale.reach for scale in _SCALES)
@@ -111,14 +111,18 @@ def _strength(heights: Array) -> Array:
 
 def _swell(chooser: Chooser, sites: Window) -> Array:
     """Some slope for a level guide."""
-    noise = smooth_noise(chooser.seed, _SWELL_STREAM, 1, sites, chooser.period, _SWELL_SITES)[..., 0]
+    noise = smooth_noise(chooser.seed, TerrainStream.RIVER_SWELL, 1, sites, chooser.period, _SWELL_SITES)[
+        ..., 0
+    ]
     return _SWELL * noise
 
 
 def _drain(chooser: Chooser, scale: _Scale, nodes: Window, heights: Array) -> _Rivers:
     """Right only at more than `scale.upstream` nodes from the edge."""
     rows, columns = (sites and sites * scale.nodes for sites in chooser.period)
-    dice = noise_bytes(chooser.seed, _STREAM + scale.nodes, 10, nodes, (rows, columns)) / np.float32(256)
+    dice = noise_bytes(
+        chooser.seed, TerrainStream.RIVERS + scale.nodes, 10, nodes, (rows, columns)
+    ) / np.float32(256)
     falls = [(heights - np.roll(heights, -step, (0, 1))) / np.hypot(*step) for step in _STEPS]
     # Always taking the steepest way, streams would run side by side and never join.
     chances = np.sqrt(np.maximum(falls, 0)) * (0.05 + dice[..., 2:].transpose(2, 0, 1))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.streams import TerrainStream
 from ..smoothing import smooth_noise
 from .guide import Guide
 
@@ -14,7 +15,6 @@ MOST_SHIFT = 128  # pixels
 Octaves = tuple[tuple[int, int, float], ...]
 """Each has a spacing that divides any period, a blur in cells, and a spread."""
 
-_SHIFT_STREAM, _MOTTLE_STREAM = 9000, 9100
 _SHIFTS: Octaves = ((32, 9, 24.0), (32, 3, 11.0), (16, 2, 3.0))  # pixels
 _SHADE = 1 / 260  # of a colour, for each pixel of shift
 _MOTTLES: Octaves = ((16, 4, 1.0), (8, 4, 0.7))  # no finer than the blurred pictures that a decoder learns on
@@ -24,7 +24,7 @@ def roughened(guide: Guide, cells: Window, stride: int, sigma: float, strength: 
     """`guide.on`, with each place taken from somewhere near it."""
     if not strength:
         return guide.on(cells, stride, sigma)
-    noise = strength * _fractal(guide, cells.centres(stride), seed, _SHIFT_STREAM, _SHIFTS)
+    noise = strength * _fractal(guide, cells.centres(stride), seed, TerrainStream.GUIDE_SHIFT, _SHIFTS)
     shifts = noise[..., :2].clip(-MOST_SHIFT, MOST_SHIFT) / stride
     margin = math.ceil(np.abs(shifts).max()) + 1
     rows, columns = cells.indices()
@@ -39,7 +39,7 @@ def roughened(guide: Guide, cells: Window, stride: int, sigma: float, strength: 
 
 def mottling(guide: Guide, cells: Window, stride: int, colours: Array, seed: int) -> Array:
     """What to add to a painted map. On flat colour, which no real land has, a decoder draws a hatching."""
-    noise = _fractal(guide, cells.centres(stride), seed, _MOTTLE_STREAM, _MOTTLES)
+    noise = _fractal(guide, cells.centres(stride), seed, TerrainStream.MOTTLE, _MOTTLES)
     # Not a matrix product, whose rounding could differ from window to window.
     return np.add.reduce([noise[..., index, None] * colour for index, colour in enumerate(colours)])
 

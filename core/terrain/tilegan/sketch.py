@@ -8,6 +8,7 @@ from ...base.arrays import Array
 from ...base.errors import TexganError
 from ...base.plane import Window
 from ...base.progress import Notify, ignore
+from ...base.streams import TerrainStream
 from ...inference.field.noise import NOISE_MEAN, noise_bytes
 from ...model.model import Model, ModelInfo
 from ...readers.pictures import read_sketch
@@ -17,7 +18,6 @@ from .guide import WHITE, Guide
 _MOST_SIDE = 4096  # a larger guide is shrunk first
 _FINEST = 8  # pixels of terrain for each of the guide's; the field is no finer
 _COLOURFUL = 0.06  # the difference between a pixel's channels from which it counts as coloured
-_RANDOM_STREAM = 5000
 _RANDOM_LONGEST, _RANDOM_SIDE = (
     1024,
     1024,
@@ -97,7 +97,9 @@ def random_values(bank: Bank, seed: int, extent: tuple[int, int]) -> Array:
     wavelength = max(_RANDOM_LONGEST, max(extent) // 4) / 2
     while wavelength >= 2 * max(extent) / max(shape) or not octave:
         rows, columns = (max(2, round(pixels / wavelength)) for pixels in extent)
-        noise = noise_bytes(seed, _RANDOM_STREAM + octave, 1, Window(0, 0, rows, columns), (None, None))
+        noise = noise_bytes(
+            seed, TerrainStream.RANDOM_GUIDE + octave, 1, Window(0, 0, rows, columns), (None, None)
+        )
         layer = Guide(noise.astype(np.uint16), (shape[0], shape[1]), (True, True)).on(cells, 1, 0)
         total += (layer[..., 0] * WHITE - NOISE_MEAN) * 0.55**octave
         wavelength, octave = wavelength / 2, octave + 1

@@ -31,7 +31,7 @@ def ravines(grid: Grid, heights: Array, sea: float, seed: int) -> Array:
 def _worn(grid: Grid, heights: Array, sea: float, seed: int, rounds: int, depth: float, full: int) -> Array:
     worn, slopes = np.zeros_like(heights), steepness(grid.blurred(heights, _HILLSIDE), 1)
     for number in range(rounds):
-        drained = route(grid, heights - worn, sea, seed + number).gathered(np.ones_like(heights))
+        drained = route(grid, heights - worn, sea, seed + number).flow_accumulation(np.ones_like(heights))
         size = np.sqrt(np.minimum(drained / full, 1))
         worn += depth * slopes * sum(share * grid.blurred(size, sigma) for share, sigma in _SECTION)
     return worn
@@ -39,7 +39,7 @@ def _worn(grid: Grid, heights: Array, sea: float, seed: int, rounds: int, depth:
 
 def gullies(grid: Grid, routes: Routes, steps: Array) -> Array:
     """How much the smallest streams cut. Their sides are straight, so two of them meet in a sharp rib."""
-    drained, (least, full) = routes.gathered(np.ones_like(steps)), _GULLY_CELLS
+    drained, (least, full) = routes.flow_accumulation(np.ones_like(steps)), _GULLY_CELLS
     cut = _GULLY * (np.log(drained / least) / np.float32(np.log(full / least))).clip(0, 1)
     for _ in range(round(_GULLY / _GULLY_SIDE)):
         around = grid.padded(cut, 1)

@@ -13,11 +13,11 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.streams import TerrainStream
 from ...inference.field.noise import noise_bytes
 from ..grid import Grid
 
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if any(step)]
-_STREAM = 11_000
 _FAIRNESS = 96  # added to a random byte that weighs each fall; always the steepest would follow the axes
 
 
@@ -41,7 +41,7 @@ class Routes:
         *_, last = self._strides()
         return last
 
-    def gathered(self, rain: Array) -> Array:
+    def flow_accumulation(self, rain: Array) -> Array:
         """The sum over each cell and all that drain through it."""
         total = rain.ravel().astype(np.float64)
         ahead = np.where(self.into == np.arange(len(self.into)), -1, self.into)
@@ -53,7 +53,7 @@ class Routes:
             moving = moving[further >= 0]
         return total.astype(np.float32).reshape(rain.shape)
 
-    def climbed(self, rises: Array) -> Array:
+    def summed_downstream(self, rises: Array) -> Array:
         """The sum over each cell and those below it, short of the outlet."""
         total = rises.ravel() * (self.into != np.arange(len(self.into)))
         for ahead in self._strides():
@@ -107,7 +107,7 @@ def edges(grid: Grid, shape: tuple[int, ...]) -> Array:
 
 def _downhill(grid: Grid, heights: Array, cells: Array, seed: int) -> Array:
     rows, columns = heights.shape
-    dice = noise_bytes(seed, _STREAM, len(_STEPS), Window(0, 0, rows, columns), (None, None))
+    dice = noise_bytes(seed, TerrainStream.ROUTING, len(_STEPS), Window(0, 0, rows, columns), (None, None))
     around, numbers = grid.padded(heights, 1), grid.padded(cells, 1)
     best, into = np.zeros_like(heights), cells.copy()
     for number, (down, across) in enumerate(_STEPS):

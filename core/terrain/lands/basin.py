@@ -4,12 +4,12 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.streams import TerrainStream
 from ..grid import Grid, Shape
 from ..smoothing import smooth_noise
 from ..water.routing import edges, route
 
 _CELL, _SIDES = 8, (24, 192)  # the model's pixels to a cell, and the least and most cells along the map
-_STREAM = 5100
 _ROUNDS = 6
 _CONCAVITY = 0.5  # a stream's slope falls with this power of what it drains (Flint's law)
 _OPEN = 12  # per cent of the edge that rivers leave by
@@ -27,7 +27,9 @@ def random_basin(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
         (rows * wraps[0] or None, columns * wraps[1] or None),
     )
     broad, fine = (
-        smooth_noise(seed, _STREAM + n, 2, Window(0, 0, rows, columns), period, side).astype(np.float32)
+        smooth_noise(seed, TerrainStream.BASIN + n, 2, Window(0, 0, rows, columns), period, side).astype(
+            np.float32
+        )
         for n, side in enumerate((longer // 3, 4))
     )
     heights, rim = broad[..., 0] + _FINE_HEIGHT * fine[..., 0], edges(grid, (rows, columns))
@@ -35,6 +37,8 @@ def random_basin(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
     hardness = np.exp(_SOFTEST * (broad[..., 1] + _FINE_HARDNESS * fine[..., 1]))
     for number in range(_ROUNDS):
         routes = route(grid, heights, -np.inf, seed, outlets)
-        steady = routes.climbed(hardness * routes.gathered(np.ones_like(heights)) ** -_CONCAVITY)
+        steady = routes.summed_downstream(
+            hardness * routes.flow_accumulation(np.ones_like(heights)) ** -_CONCAVITY
+        )
         heights = grid.blurred((heights + steady) / 2 if number else steady, _SLUMP)
     return (heights - heights.min()) / np.ptp(heights)

@@ -4,11 +4,11 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.streams import TerrainStream
 from ..grid import Shape
 from ..smoothing import smooth_noise
 
 _SIDE = 96  # cells along the map
-_STREAM = 5200
 _FOOT = 0.26  # of the map: the distance over which the flank falls to 1/e
 _CRATER, _CRATER_DEPTH = 0.065, 0.3  # its radius as a share of the map, and its depth of the cone's height
 _ASIDE, _LOPSIDED = 0.05, 0.1  # the spread of the summit's place, and of the cone's radius around it
@@ -19,7 +19,7 @@ def random_volcano(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
     """[rows, columns] in 0..1."""
     rows, columns = (max(4, round(_SIDE * pixels / max(extent))) for pixels in extent)
     period = (rows * wraps[0] or None, columns * wraps[1] or None)
-    noise = smooth_noise(seed, _STREAM, 2, Window(0, 0, rows, columns), period, _SIDE // 8)
+    noise = smooth_noise(seed, TerrainStream.VOLCANO, 2, Window(0, 0, rows, columns), period, _SIDE // 8)
     offsets = []
     for count, aside, wrapped in zip((rows, columns), noise[0, 0].clip(-2, 2), wraps, strict=True):
         offset = (np.arange(count) + 0.5) / count - 0.5 - _ASIDE * aside
