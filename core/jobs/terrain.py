@@ -1,6 +1,5 @@
 """The job that bakes a terrain."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -13,8 +12,10 @@ from ..model.library import is_path
 from ..model.model import Model
 from ..terrain.layers.layers import Layer, check_layers
 from ..terrain.options import FOLLOW, ROUNDS, TerrainOptions
+from ..terrain.scatter.rules import ScatterRule, rules_of
 from ..terrain.strokes import Stroke, check_strokes
 from ..terrain.terrain import Terrain
+from .exports.terrain import TerrainExport
 from .job import Job
 
 TRIANGLES, MOST_TRIANGLES = 525_000, 8_400_000  # grids of about 512 and 2048 squares a side
@@ -42,6 +43,8 @@ class TerrainJob(Job):
     layers: tuple[Layer, ...] = ()
     scale: tuple[float, float, float] = (1.0, 1.0, 1.0)
     triangles: int = TRIANGLES  # the most in each glTF mesh
+    scatter: bool = False  # whether to place trees, shrubs and rocks
+    scatter_rules: tuple[ScatterRule, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,10 +53,10 @@ class TerrainJob(Job):
         check_layers(self.layers)
         if not 2 <= self.triangles <= MOST_TRIANGLES:
             raise TexganError(f"triangles = {self.triangles} is out of range. Give 2 to {MOST_TRIANGLES}.")
-        if self.preset == "godot" and not math.isclose(self.scale[0], self.scale[1], rel_tol=1e-4):
-            raise TexganError(
-                "Terrain3D has one spacing for both axes. Give the terrain the same scale in X and Y."
-            )
+        rules_of(self.scatter_rules)
+
+    def export(self, model: Model, notify: Notify) -> TerrainExport:
+        return TerrainExport(self, model, notify)
 
     def surface(self, model: Model, notify: Notify) -> Terrain:
         own = {name: getattr(self, name) for name in ("guide", "strokes", "layers", *_OPTIONS)}

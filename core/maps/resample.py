@@ -58,7 +58,10 @@ class Stretch:
 
 
 class Spline(Stretch):
-    """A cubic B-spline in place of the Lanczos filter. It is smooth, never overshoots, and takes point samples."""
+    """A cubic B-spline in place of the Lanczos filter.
+
+    It is smooth, never overshoots, and takes point samples.
+    """
 
     def __init__(self, start: int, count: int, ratio: float) -> None:
         self._unchanged = False

@@ -12,14 +12,11 @@ from pathlib import Path
 from ..base.errors import TexganError, unknown
 from ..base.files import cannot_write, replacing, safe_name
 from ..base.previews import preview_of
+from .file import SHIPPED as SHIPPED
 from .file import SUFFIX, read_model
 from .model import Model
 
 GALLERY_VARIABLE = "TEXGAN_MODELS"
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# Inside the package in a wheel; beside it in a checkout and in the add-on.
-SHIPPED = _PACKAGE / "weights" if (_PACKAGE / "weights").is_dir() else _PACKAGE.parent / "weights"
 
 # The names that have always been ours. Users' models may have had any other first, and then they keep it.
 _RESERVED = frozenset(

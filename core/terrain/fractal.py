@@ -21,7 +21,10 @@ def noise_on(
     shape: Shape,
     spread: float,
 ) -> Array:
-    """One octave [channels, height, width], on a window of any raster. Its features are `across` cells wide."""
+    """One octave [channels, height, width], on a window of any raster.
+
+    Its features are `across` cells wide.
+    """
     rows, columns = (max(1, round(count / across)) for count in grid.shape)
     period = (rows if grid.wraps[0] else None, columns if grid.wraps[1] else None)
 
@@ -41,7 +44,10 @@ def fractal(
     gain: float = 0.5,
     octaves: int = 8,
 ) -> Array:
-    """Fractal noise of spread 1 on the grid's `cells`, by default all. Each octave has `gain` of the last one's."""
+    """Fractal noise of spread 1 on the grid's `cells`, by default all.
+
+    Each octave has `gain` of the last one's.
+    """
     cells = cells or grid.cells
     sizes = [across / 2.1**n for n in range(octaves) if not n or across / 2.1**n >= _FINEST]
     spreads = gain ** np.arange(len(sizes))

@@ -17,7 +17,10 @@ from .strokes import Stroke
 
 @dataclass(frozen=True, eq=False)
 class Drainage:
-    """The water of a sculpted land, and what the layers need to know of its form. Both are solved on demand."""
+    """The water of a sculpted land, and what the layers need to know of its form.
+
+    Both are solved on demand.
+    """
 
     land: Land
     survey: Survey

@@ -83,4 +83,4 @@ def usual_maps(info: ModelInfo, layers: int = 0) -> tuple[str, ...]:
 
 
 def _names_land(info: ModelInfo) -> bool:
-    return bool(info.tiles and getattr(info.tiles, "land", ""))
+    return bool(info.tiles and info.tiles.land)

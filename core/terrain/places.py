@@ -48,7 +48,8 @@ def located(
     keeps_scale: bool,
     notify: Notify,
 ) -> tuple[Path | str | Array | None, TerrainOptions, int]:
-    """The guide, the options with its scale filled in, and its pixels across if it is a real place, or else 0.
+    """The guide, the options with its scale filled in, and its pixels across if it is a real place, or
+    else 0.
 
     A land that does not keep a guide's scale says so.
     """
@@ -77,7 +78,8 @@ def located(
     if not math.isclose(size[1] / size[0], length / width, rel_tol=_SAME_SHAPE):
         fitting = f"{size[0]}x{round(size[0] * length / width)}"
         notify(
-            f"{known}, and is stretched from north to south to fill the map. The size {fitting} keeps its shape."
+            f"{known}, and is stretched from north to south to fill the map. "
+            f"The size {fitting} keeps its shape."
         )
     options = replace(
         options, metres=options.metres or width, guide_heights=options.guide_heights or place.heights

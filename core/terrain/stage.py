@@ -36,7 +36,10 @@ class Survey:
 
     @property
     def sea(self) -> float:
-        """The sea's level, or -inf. A land that wraps both ways has no edge to drain to, and always has one."""
+        """The sea's level, or -inf.
+
+        A land that wraps both ways has no edge to drain to, and always has one.
+        """
         if self.options.sea is not None:
             return self.options.sea
         return float(np.percentile(self.heights, _SINK)) if all(self.grid.wraps) else -np.inf

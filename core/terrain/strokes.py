@@ -40,7 +40,7 @@ class Stroke:
     flatten       to the height at the first point; wholly from an `amount` of 0.5
     smooth        likewise
     river         cuts a bed that falls from the path's higher end, and starts a river there
-    road          grades the path, with cuttings and embankments; no steeper than `grade`, on a land that has one
+    road          grades the path, with cuttings and embankments; on the newer lands, at most by `grade`
     paint         covers the land with the layer numbered `layer`, from 0; wholly from an `amount` of 0.5
 
     `metres` gives the radius in metres, in place of `radius`.

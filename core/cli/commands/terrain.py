@@ -30,6 +30,9 @@ def add_to(commands: Commands) -> None:
         action=argparse.BooleanOptionalAction,
         help="cut valleys to the edge, the sea or a lake (default: on for models of real scale)",
     )
+    land.add_argument(
+        "--scatter", action=argparse.BooleanOptionalAction, help="also place trees, shrubs and rocks"
+    )
     land.add_argument("--triangles", type=int, help=f"the most in a glTF mesh (default: {TRIANGLES})")
     new = land.add_argument_group("for alpine_2, hills, island and mesas")
     new.add_argument("--erosion", type=float, help=f"how eroded the land is, 0 to 1 (default: {EROSION})")

@@ -30,7 +30,10 @@ def measures_of(
     guide_heights: tuple[float, float] | None = None,
     guide_pixels: int = 0,
 ) -> Measures:
-    """`metres` and `relief` are 0 for the land's own. A real place has `guide_heights`, and its pixels across."""
+    """`metres` and `relief` are 0 for the land's own.
+
+    A real place has `guide_heights`, and its pixels across.
+    """
     if sizing := land_of(info).sizing:
         return sketch_measures(info, sizing, size, metres, relief, guide_heights, guide_pixels)
     return tile_measures(info, size, metres, relief, wrap)

@@ -1,4 +1,7 @@
-"""The lands of models that name none: all that users train, and the first that shipped. A climate picks one."""
+"""The lands of models that name none: all that users train, and the first that shipped.
+
+A climate picks one.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -50,14 +50,17 @@ class Land:
 
     @property
     def sketched(self) -> bool:
-        """Whether it keeps to its sketch and to a real place, grades its roads, and has a surface of water."""
+        """Whether it keeps to its sketch and to a real place, grades its roads, and has a surface of
+        water.
+        """
         return self.sizing is not None
 
     def check(self, model: str, options: TerrainOptions) -> None:
         for name in () if self.sketched else _SKETCHED_ONLY:
             if getattr(options, name) is not None:
                 raise TexganError(
-                    f"The model {model!r} has no option {name}. Leave it out, or choose alpine_2, hills, island or mesas."
+                    f"The model {model!r} has no option {name}. "
+                    "Leave it out, or choose alpine_2, hills, island or mesas."
                 )
 
     def completed(self, options: TerrainOptions, measures: Measures) -> TerrainOptions:

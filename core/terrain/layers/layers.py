@@ -22,7 +22,8 @@ class Layer:
     streams and shores, and `scree` below cliffs; under 0 they take it away there. The first layer lies
     everywhere, so its rule is not used.
 
-    `elevation` is a further range, in metres, and `zone` keeps the layer to one kind of place. A `mask` replaces
+    `elevation` is a further range, in metres, and `zone` keeps the layer to one kind of place. A `mask`
+    replaces
     the whole rule: it is a grey picture of the map, and the layer covers all others where that is white.
     """
 
@@ -102,7 +103,10 @@ def check_layers(layers: Sequence[Layer]) -> None:
 
 
 def combined(usual: Sequence[Layer], own: Sequence[Layer]) -> tuple[Layer, ...]:
-    """A land's `usual` layers with the user's `own` changes and additions. Each has a name and a whole rule."""
+    """A land's `usual` layers with the user's `own` changes and additions.
+
+    Each has a name and a whole rule.
+    """
     check_layers(own)
     layers = [
         _over(layer, replace(_PLAIN, name=role)) for layer, role in zip(usual, LAYER_ROLES, strict=False)

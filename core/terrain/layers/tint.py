@@ -50,7 +50,10 @@ def under_water(linear: Array, water: Array, depth: Array) -> Array:
 
 
 def _strata(site: Site) -> Array:
-    """-1 in the darkest beds of rock to 1 in the palest. It depends on the height alone, so they are level."""
+    """-1 in the darkest beds of rock to 1 in the palest.
+
+    It depends on the height alone, so they are level.
+    """
     thickness, shade = uniform(site.survey.seed, TerrainStream.STRATA + 1, 2 * _STRATA).reshape(2, -1)
     tops = np.cumsum(0.2 + thickness**2)
     return np.interp(site.altitude, 1.2 * tops / tops[-1] - 0.1, 2 * shade - 1).astype(np.float32)

@@ -39,7 +39,10 @@ DETAIL = 0  # the key of the detail stage, among the decoder's strides
 
 
 class Decoders:
-    """A model's decoders by stride. Each is set up when first needed, and moves to NumPy if memory runs out."""
+    """A model's decoders by stride.
+
+    Each is set up when first needed, and moves to NumPy if memory runs out.
+    """
 
     def __init__(self, model: Model, choose: Callable[[Program], Decoder], staged: bool) -> None:
         self._model = model
@@ -182,7 +185,8 @@ class Pyramid:
         # Dividing by the stride makes the slopes as steep per pixel as those that the decoder has learnt.
         latents = StageField(network, soft / np.float32(stride), held, chooser.seed, number, (rows, columns))
         drawn = self.decoders.run(DETAIL, latents, cells.grown(1)) * np.float32(stride)
-        # The decoder's pattern of single pixels is too faint to see on a map, but shows to one who stands on it.
+        # The decoder's pattern of single pixels is too faint to see on a map, but shows to one who stands
+        # on it.
         detail = smoothed(drawn - _enlarged(soft, held, cells.grown(1)), 2)
         gentle, cliff = _ROUGHNESS[number - 1]
         slopes = steepness(soft, stride * STEP / self.slope)

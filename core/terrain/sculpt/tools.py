@@ -77,7 +77,9 @@ class Cut:
     def footprints(
         self, window: Window, shape: Shape
     ) -> Iterator[tuple[Window, tuple[slice, slice], Array, Array]]:
-        """For each repeat that `window` shows: its pixels, where they lie in `window`, and `_nearest` of them."""
+        """For each repeat that `window` shows: its pixels, where they lie in `window`, and `_nearest` of
+        them.
+        """
         box = self.box(shape)
         for moved in repeats(window, box, shape, self.grid.wraps):
             if part := moved.overlap(box):

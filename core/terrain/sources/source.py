@@ -50,7 +50,10 @@ class Setup:
 
 
 class HeightSource(Source, Protocol):
-    """`start` gives the model's channels in its own units. An edit returns the pixels that it may have changed."""
+    """`start` gives the model's channels in its own units.
+
+    An edit returns the pixels that it may have changed.
+    """
 
     @property
     def grid(self) -> Grid: ...

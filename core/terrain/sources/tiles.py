@@ -49,6 +49,7 @@ class ScaledTiles(HeightSource):
         self._ratios = (self._extent[0] / setup.shape[0], self._extent[1] / setup.shape[1])
         self._grid = self._make_grid()
         self._is_guided = guide is not None
+        self._was_surveyed = False
         self._strokes = tuple(strokes)
         notify = cache(setup.notify)  # each note once, though there are several decoders
         choose = partial(
@@ -158,8 +159,6 @@ class ScaledTiles(HeightSource):
         """The pyramid keeps what it decodes for the survey, and the windows then only copy it."""
         if (self._setup.options.drain or self._setup.covered) and not self._was_surveyed:
             self.survey()
-
-    _was_surveyed = False
 
     def _surveyed(self) -> Survey:
         grid, options = self._grid, self._setup.options
