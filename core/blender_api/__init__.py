@@ -23,6 +23,7 @@ from ..maps.kinds import KINDS, depth_of
 from ..material.adjust import formulas
 from ..material.adjust.adjustments import SLIDERS, Adjustments
 from ..model import library
+from ..model.checks import MAX_TRAITS
 from ..model.file import read_info
 from ..model.model import ModelInfo
 from ..readers.pictures import read_picture, read_sketch
@@ -32,6 +33,7 @@ from . import learn, terrain
 __all__ = [
     "KINDS",
     "MAX_CELLS",
+    "MAX_TRAITS",
     "MAX_VARIANTS",
     "MIN_SIDE",
     "RANDOM",

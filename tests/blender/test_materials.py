@@ -49,6 +49,13 @@ def test_hand_over(play, name):
 
 
 @pytest.mark.parametrize(
+    "name", ["traits_follow_sliders_and_painted_maps", "the_gallery_is_narrowed_by_category_and_search"]
+)
+def test_panel(play, name):
+    play(name, script="panel_scenarios.py")
+
+
+@pytest.mark.parametrize(
     "words",
     [
         ["what_is_replaced_stays_and_only_selected_faces_change"],

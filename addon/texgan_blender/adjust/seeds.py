@@ -1,5 +1,6 @@
 """Several seeds side by side, to choose from."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,10 @@ import bpy
 from bpy.props import IntProperty
 
 from .. import compat
-from ..data import images
 from ..engine import api
 from ..interface import icons, widgets
 from ..interface.operating import Operator
-from ..material import jobs, settings
+from ..material import jobs, settings, traits
 from ..tasks import background, preferences
 from ..tasks.client import Task
 
@@ -24,12 +24,12 @@ shown: dict[int, int] = {}  # icons by seed
 model = [""]  # that they are of
 
 
-def _make(job: api.BakeJob, mask: Any, seeds: list[int]) -> None:
-    """One after the other."""
+def _make(job: api.BakeJob, seeds: list[int]) -> None:
+    """Bake the first seed, and then the others in turn."""
+    chosen = bpy.context.scene.texgan
     with background.starting("seeds") as task:
         seeded = replace(job, seed=seeds[0], out=task.folder)
-        if mask is not None:
-            seeded = seeded.with_picture(images.save_pixels(mask, task.folder / "mask.npy"))
+        seeded = jobs.with_pictures(seeded, chosen.mask, traits.maps_of(chosen), task.folder / "input")
         task.start_bake(preferences.torch_python(), seeded)
 
     def take(event: dict[str, Any]) -> None:
@@ -39,7 +39,8 @@ def _make(job: api.BakeJob, mask: Any, seeds: list[int]) -> None:
 
     def go_on(task: Task) -> None:
         if task.result and seeds[1:]:
-            _make(job, mask, seeds[1:])
+            with suppress(api.TexganError):  # a picture was removed meanwhile
+                _make(job, seeds[1:])
 
     background.watch("seeds", take, go_on)
 
@@ -55,8 +56,7 @@ class CompareSeeds(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         chosen = context.scene.texgan
-        mask = jobs.mask_of(chosen)
-        job = jobs.job_from(chosen, Path(), Path("mask.npy") if mask else None)
+        job = jobs.job_from(chosen, Path())
         width, height = (max(api.MIN_SIDE, side // job.detail) for side in job.size)
         corner = (min(width, _MOST_PIXELS), min(height, _MOST_PIXELS))
         job = replace(job, size=(width, height), detail=1, maps=job.maps[:1], variants=1, atlas=False)
@@ -64,7 +64,7 @@ class CompareSeeds(Operator):
         first = max(shown) + 1 if of(chosen) else chosen.seed
         shown.clear()
         model[0] = job.model
-        _make(job, images.picture_of(mask) if mask else None, [(first + n) % 2**31 for n in range(_COUNT)])
+        _make(job, [(first + n) % 2**31 for n in range(_COUNT)])
 
 
 def of(chosen: Any) -> dict[int, int]:

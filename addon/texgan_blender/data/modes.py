@@ -45,7 +45,21 @@ def editing(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Iterator[None]:
 
 
 def show_shading(context: bpy.types.Context) -> None:
-    """Solid shading shows one image on the UVs, and none of what the nodes do."""
+    """Switch to Material Preview: solid shading knows neither our UV map nor what the nodes do."""
     for area in context.screen.areas if context.screen else ():
         if area.type == "VIEW_3D" and area.spaces.active.shading.type == "SOLID":
             area.spaces.active.shading.type = "MATERIAL"
+
+
+def paint_in_editor(context: bpy.types.Context, image: bpy.types.Image) -> None:
+    """Show the image with a brush, in an image editor that is open or else in a new window."""
+    if bpy.app.background:
+        return
+    windows = context.window_manager.windows
+    editor = next((a for window in windows for a in window.screen.areas if a.ui_type == "IMAGE_EDITOR"), None)
+    if not editor:
+        bpy.ops.wm.window_new()
+        editor = windows[-1].screen.areas[0]
+        editor.ui_type = "IMAGE_EDITOR"
+    editor.spaces.active.image = image
+    editor.spaces.active.ui_mode = "PAINT"

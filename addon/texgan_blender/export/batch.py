@@ -12,7 +12,7 @@ import bpy
 from ..adjust import sliders
 from ..data import images
 from ..engine import api
-from ..material import materials
+from ..material import jobs, materials
 from ..material.record import AnyJob
 from ..tasks import preferences
 from ..tasks.client import Task
@@ -23,11 +23,9 @@ USER_ERROR = 2
 _MOST_ON_SHEET = 100
 
 
-def _bake(job: AnyJob, picture: Any) -> tuple[api.ModelInfo, dict[str, str]]:
-    """Blender's Python can read no picture, so `picture` is the job's own as Blender has read it."""
+def _bake(job: AnyJob) -> tuple[api.ModelInfo, dict[str, str]]:
+    """Returns the model's facts, and the files by map."""
     info = api.read_info(api.library.find_model(job.model))
-    if picture:
-        job = job.with_picture(images.save_for_engine(picture, job.out / f"{job.name}_source.npy"))
     with closing(Task()) as task:
         task.start_bake(preferences.torch_python(), materials.shown(job))
         for event in task.follow():
@@ -44,27 +42,40 @@ def _mark(asset: Any, job: api.Job, info: api.ModelInfo) -> Any:
     return asset
 
 
+def _open_trait_map(path: Path) -> Any:
+    if path.suffix == ".npy":
+        return images.open_guide(path)
+    image = images.open_picture(path)
+    image.colorspace_settings.is_data = True
+    return image
+
+
 def bake_material(job: api.BakeJob, extent: float) -> Any:
     """Bake the job to its folder, and make a material that reads the files from there."""
     mask = images.open_guide(job.picture) if job.picture else None
-    info, files = _bake(job, mask)
+    trait_maps = {name: _open_trait_map(path) for name, path in job.traits.items() if isinstance(path, Path)}
+    # Blender's Python reads few formats, so the engine gets the pictures as Blender has read them.
+    job = jobs.with_pictures(job, mask, trait_maps, job.out / job.name)
+    info, files = _bake(job)
     material = materials.new_material(job.name)
     if job.adjust.changed_maps:  # the sliders need the maps as they were before
         with tempfile.TemporaryDirectory() as folder:
-            _, files = _bake(replace(job, out=Path(folder), adjust=api.Adjustments()), mask)
+            _, files = _bake(replace(job, out=Path(folder), adjust=api.Adjustments()))
             maps = materials.load_maps(files, pack=True)
     else:
         maps = materials.load_maps(files, pack=False)
     materials.fill(material, job, info, maps, extent)
     sliders.show(material, job.adjust)
-    material.texgan.mask = mask
+    materials.keep_pictures(material, mask, trait_maps)
     return _mark(material, job, info)
 
 
 def bake_terrain(job: api.TerrainJob) -> Any:
     """Likewise an object, with a render of it in the folder."""
     guide = images.open_guide(job.picture) if job.picture else None
-    info, files = _bake(job, guide)
+    if guide:
+        job = job.with_picture(images.save_for_engine(guide, job.out / f"{job.name}_source.npy"))
+    info, files = _bake(job)
     obj = land.build(None, job.name, job, info, materials.load_maps(files, pack=False, names=shading.MAPS))
     layers.fill(obj)
     obj.texgan.guide = guide

@@ -20,29 +20,19 @@ from ..terrain import record
 def _active_job(context: bpy.types.Context) -> api.Job:
     """With its guide or mask written into the folder, so that the record there is whole."""
     obj, chosen = context.object, context.scene.texgan
+    terrain = record.is_terrain(obj)
+    name = api.safe_name(obj.name if terrain else obj.active_material.name)
+    stem = folder_of(context) / name
     job: api.Job
-    if record.is_terrain(obj):
-        job, image, name = record.exported(obj, context.scene.texgan_terrain), obj.texgan.guide, obj.name
+    if terrain:
+        job = record.exported(obj, context.scene.texgan_terrain)
+        if obj.texgan.guide:
+            job = job.with_picture(images.save_for_engine(obj.texgan.guide, Path(f"{stem}_source.npy")))
+        elif job.picture:
+            raise api.TexganError(f"The guide of {obj.name!r} is gone. Generate the terrain again.")
     else:
-        material = obj.active_material
-        job, image, name = (
-            replace(materials.job_of(material), atlas=False),
-            material.texgan.mask,
-            material.name,
-        )
-    job = replace(
-        job,
-        out=folder_of(context),
-        name=api.safe_name(name),
-        preset=chosen.preset,
-        format=chosen.format,
-        preview=None,
-    )
-    if job.picture and not image:
-        raise api.TexganError(f"The image that {name!r} was made from is gone. Generate it again.")
-    return (
-        job.with_picture(images.save_for_engine(image, job.out / f"{job.name}_source.npy")) if image else job
-    )
+        job = replace(materials.runnable_job(obj.active_material, stem), atlas=False)
+    return replace(job, out=stem.parent, name=name, preset=chosen.preset, format=chosen.format, preview=None)
 
 
 class Export(Operator):

@@ -85,8 +85,10 @@ def pack(*_: Any) -> None:
 def _sources() -> Iterator[Any]:
     for material in bpy.data.materials:
         yield from (material.texgan.mask, material.texgan_layer.mask)
+        yield from record.images_in(material.texgan.trait_maps).values()
     for scene in bpy.data.scenes:
         yield from (scene.texgan.mask, scene.texgan_terrain.guide)
+        yield from record.images_in(scene.texgan.trait_maps).values()
     yield from (obj.texgan.guide for obj in bpy.data.objects)
 
 

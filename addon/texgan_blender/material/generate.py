@@ -1,6 +1,5 @@
-"""Generate texture, and the small operators around it."""
+"""The Generate texture operator."""
 
-import secrets
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +9,13 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty
 
-from ..data import images, modes
+from ..data import modes
 from ..engine import api
-from ..interface.operating import Operator
 from ..models import gallery
-from ..tasks import background, preferences
+from ..tasks import preferences
 from ..tasks.baking import Baking
 from ..tasks.client import Task
-from . import assign, jobs, materials, record, refit, settings, targets
+from . import assign, jobs, materials, record, refit, settings, targets, traits
 from .preview import Preview
 
 
@@ -42,13 +40,13 @@ class Generate(Baking):
 
     def start(self, context: bpy.types.Context, task: Task, preview: bool) -> None:
         chosen = context.scene.texgan
-        self._info, self._targets = settings.entry_of(chosen).info, targets.Targets(context)
+        self._info = settings.entry_of(chosen).info
+        self._targets = targets.Targets(context)
         self._preview: Preview | None = None
-        mask = jobs.mask_of(chosen)
-        self._mask = mask.name if mask else ""
-        job = jobs.job_from(
-            chosen, task.folder, mask and images.save_for_engine(mask, task.folder / "mask.npy")
-        )
+        mask, trait_maps = jobs.mask_of(chosen), traits.maps_of(chosen)
+        self._mask = mask.name if mask else ""  # by name, since undo outdates references
+        self._trait_maps = {name: image.name for name, image in trait_maps.items()}
+        job = jobs.with_pictures(jobs.job_from(chosen, task.folder), mask, trait_maps, task.folder / "input")
         job = materials.shown(job)
         if job.preview:
             name = f"{job.model}_{job.size[0]}x{job.size[1]}_s{job.seed}"
@@ -156,69 +154,8 @@ class Generate(Baking):
         if made.placement == "TILE":  # where a tile spans the object, in its own units
             extent = float(np.ptp(np.array(obj.bound_box), axis=0).max()) or extent
         materials.fill(material, job, self._info, maps, extent)
-        made.mask = bpy.data.images.get(self._mask)
-        if made.mask:
-            images.pack_in(made.mask)
+        trait_maps = {trait: bpy.data.images.get(name) for trait, name in self._trait_maps.items()}
+        materials.keep_pictures(material, bpy.data.images.get(self._mask), trait_maps)
 
 
-class Stop(Operator):
-    bl_idname = "texgan.stop"
-    bl_label = "Stop"
-    bl_description = "Stop now. A model that is being learnt is kept as far as it has come"
-
-    kind: bpy.props.StringProperty(default="bake", options={"HIDDEN"})
-
-    def run(self, _: Any) -> None:
-        if task := background.running.get(self.kind):
-            task.stop()
-
-
-class RollSeed(Operator):
-    bl_idname = "texgan.roll_seed"
-    bl_label = "Roll the dice"
-    bl_description = "Pick a random seed"
-    bl_options = {"UNDO"}
-
-    def run(self, context: bpy.types.Context) -> None:
-        context.scene.texgan.seed = secrets.randbelow(1_000_000)
-
-
-class SetSize(Operator):
-    bl_idname = "texgan.set_size"
-    bl_label = "Set size"
-    bl_description = "A square of this size. More pixels cover more ground; Sharpness puts more on the same"
-    bl_options = {"UNDO"}
-
-    side: bpy.props.IntProperty(name="Side", default=1024, min=api.MIN_SIDE, max=settings.MAX_SIDE)
-
-    def run(self, context: bpy.types.Context) -> None:
-        context.scene.texgan.width = context.scene.texgan.height = self.side
-
-
-class Recall(Operator):
-    bl_idname = "texgan.recall"
-    bl_label = "Use its settings"
-    bl_description = "Set the panel to the model, seed and size that made this material"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return bool(record.active_material(context))
-
-    def run(self, context: bpy.types.Context) -> None:
-        material = context.object.active_material
-        jobs.show_job(context.scene.texgan, materials.job_of(material))
-        context.scene.texgan.mask = material.texgan.mask or context.scene.texgan.mask
-
-
-class NewMask(Operator):
-    bl_idname = "texgan.new_mask"
-    bl_label = "New mask"
-    bl_description = "Make a black mask. Paint it red, green and blue in the image editor"
-    bl_options = {"UNDO"}
-
-    def run(self, context: bpy.types.Context) -> None:
-        context.scene.texgan.mask = bpy.data.images.new("TexGAN mask", 512, 512)
-
-
-CLASSES = (Generate, Stop, RollSeed, SetSize, Recall, NewMask)
+CLASSES = (Generate,)

@@ -1,10 +1,14 @@
 """Converting between the panel's settings and the engine's `BakeJob`."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..data import images
 from ..engine import api
 from ..models import gallery
+from . import traits
 from .record import MAPS
 from .settings import LOOK_SLOTS, LOOKS_IN, detail_of, entry_of, wrap_of
 
@@ -18,7 +22,27 @@ def mask_of(settings: Any) -> Any:
     return settings.mask
 
 
-def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
+def with_pictures(job: api.BakeJob, mask: Any, trait_maps: Mapping[str, Any], stem: Path) -> api.BakeJob:
+    """Save the job's mask and trait maps for the engine, under names that begin with `stem`.
+
+    Every path in the job is replaced, so a stranger's .blend cannot have the engine read a file.
+    """
+
+    def saved(image: Any, name: str) -> Path:
+        if not image:
+            raise api.TexganError(f"The {name} image is gone. Choose another, and generate again.")
+        return images.save_for_engine(image, stem.with_name(api.safe_name(f"{stem.name}_{name}") + ".npy"))
+
+    values = {
+        name: saved(trait_maps.get(name), f"trait_{name}") if isinstance(value, Path) else value
+        for name, value in job.traits.items()
+    }
+    blend = replace(job.blend, mask=job.blend.mask and saved(mask, "source"))
+    return replace(job, traits=values, blend=blend)
+
+
+def job_from(settings: Any, out: Path) -> api.BakeJob:
+    """The panel's job. Its pictures are stand-ins until `with_pictures` has saved them."""
     entry = entry_of(settings)
     maps = [name for name in entry.info.maps if name in settings.maps]
     if not maps:
@@ -33,6 +57,8 @@ def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
         "wrap": wrap_of(settings),
         "variants": settings.variants,
         "atlas": settings.variants > 1,
+        "traits": traits.values_of(settings),
+        "vary": round(settings.vary, 3) if entry.info.traits else 0.0,
     }
     if entry.info.looks:
         looks = [
@@ -43,7 +69,7 @@ def job_from(settings: Any, out: Path, mask: Path | None) -> api.BakeJob:
             "looks": _in_place(looks, [look.name for look in entry.info.looks]),
             "layout": settings.arrangement,
             "cells": settings.cells,
-            "mask": mask and str(mask),
+            "mask": "mask.npy" if mask_of(settings) else None,
             "pattern": settings.pattern if settings.pattern not in ("", gallery.AUTOMATIC) else None,
         }
     return api.from_record(api.BakeJob, record)
@@ -61,12 +87,16 @@ def _in_place(looks: list[str], known: list[str]) -> list[str]:
 
 def show_job(settings: Any, job: api.BakeJob) -> None:
     """The reverse of `job_from`."""
-    settings.model, settings.variants, settings.detail = job.model, job.variants, job.detail
-    (settings.width, settings.height), settings.seed = job.size, min(job.seed, 2**31 - 1)
+    settings.model = job.model
+    settings.variants = job.variants
+    settings.detail = job.detail
+    settings.width, settings.height = job.size
+    settings.seed = min(job.seed, 2**31 - 1)
     settings.wrap_x, settings.wrap_y = "x" in job.wrap, "y" in job.wrap
     left_out = set(gallery.entries()[job.model].info.maps) - set(job.maps) if job.maps else set()
     settings.maps = set(MAPS) - left_out
-    settings.arrangement, settings.cells = job.blend.layout, job.blend.cells
+    settings.arrangement = job.blend.layout
+    settings.cells = job.blend.cells
     offered = {item[0] for item in gallery.look_items(job.model)}
     for slot, look in (*zip(LOOK_SLOTS, job.blend.looks, strict=False), ("pattern", job.blend.pattern)):
         if look in offered:

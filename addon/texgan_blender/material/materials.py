@@ -11,13 +11,15 @@ import bpy
 from .. import compat
 from ..data import images
 from ..data.tree import drop, tagged, take_back
+from ..data.units import metres_per_unit
 from ..engine import api
 from ..models import gallery
 from ..placement import fitting
-from . import nodes, originals, record
+from . import jobs, nodes, originals, record
 from .record import is_ours as is_ours
 
-_LARGEST_SHOWN, _PREVIEW_SIDE = 8192, 2048
+_LARGEST_SHOWN = 8192
+_PREVIEW_SIDE = 2048
 _UNKNOWN_METRES = 2.0  # taken for the exemplar of a model whose real size is unknown
 
 
@@ -49,9 +51,8 @@ def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = recor
 
 def life_size(context: bpy.types.Context, job: api.BakeJob, info: api.ModelInfo) -> tuple[float, float]:
     """Of one tile, in the scene's units."""
-    units = context.scene.unit_settings
     pixel = (info.metres or _UNKNOWN_METRES) / (info.exemplar_size * job.detail)
-    pixel /= 1 if units.system == "NONE" else units.scale_length
+    pixel /= metres_per_unit(context.scene)
     return job.size[0] * pixel, job.size[1] * pixel
 
 
@@ -64,12 +65,13 @@ def fill(
 ) -> None:
     """`extent` is the width that one tile covers, and `maps` are without adjustments."""
     made = material.texgan
-    made.version, made.model, made.seed = record.VERSION, Path(job.model).stem, min(job.seed, 2**31 - 1)
-    mask = job.blend.mask and Path(job.blend.mask.name)  # a .blend is shared, and folders are private
-    stored = replace(
-        job, model=made.model, out=Path(), blend=replace(job.blend, mask=mask), adjust=api.Adjustments()
-    )
-    made.job, made.variants = json.dumps(api.to_record(stored)), job.variants
+    made.version = record.VERSION
+    made.model = Path(job.model).stem
+    made.seed = min(job.seed, 2**31 - 1)
+    stored = job.with_pictures(lambda path: Path(path.name))  # a .blend is shared, and folders are private
+    stored = replace(stored, model=made.model, out=Path(), adjust=api.Adjustments())
+    made.job = json.dumps(api.to_record(stored))
+    made.variants = job.variants
     made.grain = info.grain or ""
     _measure(material, job, info, extent)
     originals.restore(material)
@@ -82,10 +84,8 @@ def fill(
 
 def _measure(material: bpy.types.Material, job: api.BakeJob, info: api.ModelInfo, extent: float) -> None:
     pixel = extent / job.size[0]
-    material.texgan.tile, material.texgan.relief = (
-        (extent, pixel * job.size[1]),
-        pixel * info.relief * job.detail,
-    )
+    material.texgan.tile = (extent, pixel * job.size[1])
+    material.texgan.relief = pixel * info.relief * job.detail
 
 
 def follow_sliders(material: bpy.types.Material) -> None:
@@ -149,3 +149,17 @@ def info_of(material: bpy.types.Material) -> api.ModelInfo | None:
 def job_of(material: bpy.types.Material) -> api.BakeJob:
     job = record.stored_job(api.BakeJob, material.name, material.texgan, record.VERSION)
     return replace(job, adjust=record.adjustments_of(material))
+
+
+def runnable_job(material: bpy.types.Material, stem: Path) -> api.BakeJob:
+    """`job_of`, with its mask and trait maps saved under names that begin with `stem`."""
+    made = material.texgan
+    return jobs.with_pictures(job_of(material), made.mask, record.images_in(made.trait_maps), stem)
+
+
+def keep_pictures(material: bpy.types.Material, mask: Any, trait_maps: Mapping[str, Any]) -> None:
+    """Store the images that its job was made from."""
+    material.texgan.mask = mask
+    record.store_images(material.texgan.trait_maps, dict(trait_maps))
+    for image in filter(None, (mask, *trait_maps.values())):
+        images.pack_in(image)

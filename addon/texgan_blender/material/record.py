@@ -54,6 +54,7 @@ class MaterialRecord(bpy.types.PropertyGroup):
     seed: IntProperty(name="Seed")
     job: StringProperty(description="The whole job but its adjustments, as JSON")
     mask: PointerProperty(type=bpy.types.Image)
+    trait_maps: CollectionProperty(type=Map, description="The images of the job's traits that have one")
 
     placement: EnumProperty(items=[(key, *words) for key, words in PLACEMENTS.items()])
     overruled: BoolProperty(description="The user chose the placement")

@@ -1,21 +1,34 @@
 """The Material panel's settings, which a .blend stores as `scene.texgan`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
+from ..data import images
 from ..engine import api
 from ..models import gallery
 from .file_settings import ExportSettings, SourceSettings
 from .record import MAPS as MAPS
 from .record import AnyJob as AnyJob
+from .record import Map
 from .record import stored_job as stored_job
 
 MAX_SIDE = 65536
-_FIRST_MODEL, _FIRST_LAYER = "bricks", "mossy_ground_2"
+_FIRST_MODEL = "bricks"
+_FIRST_LAYER = "mossy_ground_2"
 LOOK_SLOTS = ("look_1", "look_2", "look_3", "look_4")
 LOOKS_IN = {"single": 1, "morph": 2, "corners": 4, "quilt": 4, "mask": 4}
 
@@ -32,12 +45,34 @@ def usual_side(info: api.ModelInfo) -> int:
 
 
 def _set_model(settings: Any, number: int) -> None:
-    settings.model_name, settings.detail = gallery.name_of(number), 0
+    if gallery.name_of(number) != entry_of(settings).name:
+        settings.traits = (0,) * api.MAX_TRAITS
+        drop_trait_maps(settings, settings.trait_maps.keys())
+    settings.model_name = gallery.name_of(number)
+    settings.detail = 0
     if not settings.sized:
         settings.width = settings.height = usual_side(entry_of(settings).info)
         settings.sized = False
     for slot in (*LOOK_SLOTS, "pattern"):
         setattr(settings, slot, gallery.AUTOMATIC)
+
+
+def drop_trait_maps(settings: Any, names: Iterable[str]) -> None:
+    """Take those traits' maps out of the panel. What was painted stays in the file."""
+    for name in list(names):
+        if (number := settings.trait_maps.find(name)) >= 0:
+            image = settings.trait_maps[number].image
+            settings.trait_maps.remove(number)
+            if image and (image.is_dirty or image.packed_file):
+                images.pack_in(image)
+                image.use_fake_user = True
+
+
+def _show_a_match(settings: Any, _: Any) -> None:
+    """After a change of the category or the search text, choose a model that fits them."""
+    found = gallery.matching(settings.category, settings.search)
+    if found and settings.model not in found:
+        settings.model = found[0]
 
 
 def detail_of(settings: Any) -> int:
@@ -47,7 +82,8 @@ def detail_of(settings: Any) -> int:
 
 def _set_sharpness(settings: Any, detail: int) -> None:
     """The size follows, so that the tile shows the same ground."""
-    ratio, settings.detail = detail / detail_of(settings), detail
+    ratio = detail / detail_of(settings)
+    settings.detail = detail
     sized = settings.sized
     settings.width, settings.height = round(settings.width * ratio), round(settings.height * ratio)
     settings.sized = sized
@@ -92,11 +128,23 @@ class SceneSettings(ExportSettings, SourceSettings, bpy.types.PropertyGroup):
         get=_get_model,
         set=_set_model,
     )
-    offered: gallery.picker()
+    offered: gallery.picker(filtered=True)
+    category: EnumProperty(
+        name="Category",
+        description="The kind of material that the gallery shows",
+        items=gallery.CATEGORY_ITEMS,
+        update=_show_a_match,
+    )
+    search: StringProperty(
+        name="Search",
+        description="Show the materials with these words in their name, category or traits",
+        options={"TEXTEDIT_UPDATE"},
+        update=_show_a_match,
+    )
     width: _material_side("Width")
     height: _material_side("Height")
     sized: BoolProperty(description="The user has set the size, so it no longer follows the model")
-    detail: IntProperty(description="Times the model's plainest pixels a metre; 0 is its best", min=0)
+    detail: IntProperty(description="The factor on the model's base resolution; 0 is its highest", min=0)
     sharpness: EnumProperty(
         name="Sharpness",
         description="Pixels on each metre. The size follows, so the layout stays",
@@ -113,6 +161,25 @@ class SceneSettings(ExportSettings, SourceSettings, bpy.types.PropertyGroup):
         items=[(key, *words) for key, words in MAPS.items()],
         default=set(MAPS),
         options={"ENUM_FLAG"},
+    )
+
+    traits: FloatVectorProperty(
+        name="Trait",
+        description="Less or more of this trait, from -1 to 1. Generate texture applies it",
+        size=api.MAX_TRAITS,
+        min=-1,
+        max=1,
+        step=5,
+        options=set(),
+    )
+    trait_maps: CollectionProperty(type=Map, description="Images that take the place of traits' sliders")
+    vary: FloatProperty(
+        name="Vary",
+        description="How much all traits drift over the tile, in large patches",
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        options=set(),
     )
 
     variants: IntProperty(
@@ -175,14 +242,15 @@ def wrap_of(settings: Any) -> str:
 
 @persistent  # type: ignore[untyped-decorator]
 def _after_loading(*_: Any) -> None:
-    """A file from before the sharpness goes on generating what it did, until another model is chosen."""
+    """Version 1 had no sharpness. Its files go on generating at detail 1, until another model is chosen."""
     old = any(material.texgan.version == 1 for material in bpy.data.materials)
     for chosen in (scene.texgan for scene in bpy.data.scenes if old and not scene.library):
         if not chosen.is_property_set("detail"):
             sides = [
                 getattr(chosen, key) if chosen.is_property_set(key) else 1024 for key in ("width", "height")
             ]
-            chosen.detail, (chosen.width, chosen.height) = 1, sides
+            chosen.detail = 1
+            chosen.width, chosen.height = sides
             chosen.sized = sides != [1024, 1024]
 
 

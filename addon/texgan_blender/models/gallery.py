@@ -20,6 +20,22 @@ Item = tuple[str, str, str, int, int]  # of a dynamic enum: identifier, label, t
 
 AUTOMATIC = "*"
 LEFT_OUT = ("earth", "night_sky")  # shipped models that the pickers do not offer, and that still load
+# By `ModelInfo.category`. A .blend stores an enum's number, so new ones go last.
+_CATEGORIES = {
+    "ALL": "All",
+    "OWN": "Your own",
+    "MASONRY": "Brick and stone walls",
+    "PLASTER": "Plaster and concrete",
+    "PAVING": "Paving and floors",
+    "ROOF": "Roofs",
+    "WOOD": "Wood",
+    "METAL": "Metal",
+    "ROCK": "Rock",
+    "GROUND": "Ground",
+    "FABRIC": "Fabric and leather",
+    "PATTERN": "Patterns",
+}
+CATEGORY_ITEMS = [(key, label, "") for key, label in _CATEGORIES.items()]
 
 
 @dataclass(frozen=True)
@@ -104,22 +120,53 @@ def model_items(terrain: bool = False) -> list[Item]:
     ]
 
 
+def _is_offered(name: str) -> bool:
+    return not (_is_superseded(name) or name in LEFT_OUT)
+
+
+def _category_of(entry: Entry) -> str:
+    return entry.info.category.upper() if entry.shipped else "OWN"
+
+
 @cache
-def offered_items(terrain: bool, chosen: str) -> list[Item]:
-    """The newest edition of each, and whichever is chosen."""
-    return [
-        item
-        for item in model_items(terrain)
-        if item[0] == chosen or not (_is_superseded(item[0]) or item[0] in LEFT_OUT)
-    ]
+def matching(category: str, search: str) -> list[str]:
+    """The offered materials of a category that have each word of `search`. Matches by name come first."""
+    words, order = search.lower().split(), [item[0] for item in CATEGORY_ITEMS]
+    found = []
+    for name, entry in entries().items():
+        kind = _category_of(entry)
+        if entry.info.tiles or not _is_offered(name) or category not in ("ALL", kind):
+            continue
+        traits = (f"{trait.name} {trait.low} {trait.high}" for trait in entry.info.traits)
+        text = " ".join((name, kind, *traits)).lower()
+        if all(word in text for word in words):
+            by_name = all(word in name.lower() for word in words)
+            found.append((not by_name, order.index(kind) if kind in order else len(order), name))
+    return [name for *_, name in sorted(found)]
 
 
-def picker(terrain: bool = False, of: str = "model") -> Any:
-    """The property that the panel shows for a settings' enum of all the models."""
+@cache
+def offered_items(terrain: bool, chosen: str, category: str = "ALL", search: str = "") -> list[Item]:
+    """The newest edition of each model that passes the filter, and whichever is chosen."""
+    items = {item[0]: item for item in model_items(terrain)}
+    names = filter(_is_offered, items) if terrain else matching(category, search)
+    return [items[name] for name in dict.fromkeys((*names, chosen)) if name in items]
+
+
+def picker(terrain: bool = False, of: str = "model", filtered: bool = False) -> Any:
+    """The property that a panel shows in place of the enum `of`, which has all the models.
+
+    If it is `filtered`, its settings have a `category` and a `search` text.
+    """
+
+    def items(settings: Any, _: Any) -> Any:
+        filters = (settings.category, settings.search) if filtered else ()
+        return offered_items(terrain, getattr(settings, of), *filters)
+
     return bpy.props.EnumProperty(
         name="Model",
         description="The model to generate with",
-        items=lambda self, _: offered_items(terrain, getattr(self, of)),  # type: ignore[arg-type, return-value]
+        items=items,
         get=lambda self: number_of(getattr(self, of)),
         set=lambda self, number: setattr(self, of, name_of(number)),
     )
@@ -179,7 +226,7 @@ def look_items(model: str) -> list[Item]:
 def release() -> None:
     """Forget everything; it is read again when it is next needed."""
     icons.release()
-    items = (model_items, offered_items, sharpness_items, cluster_items, look_items)
+    items = (model_items, matching, offered_items, sharpness_items, cluster_items, look_items)
     for cached in (entries, _editions, *items):
         cached.cache_clear()
 

@@ -8,7 +8,7 @@ from ..adjust import panels as adjust
 from ..adjust import seeds
 from ..interface import widgets
 from ..interface.sidebar import Section, panels
-from ..material import record, refit, settings
+from ..material import record, refit, settings, traits
 from ..models import gallery
 from ..placement import fitting
 from ..tasks import background
@@ -25,6 +25,11 @@ _LOOK_LABELS = {
 
 def _main(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
+    row = layout.row(align=True)
+    row.prop(chosen, "category", text="")
+    row.prop(chosen, "search", text="", icon="VIEWZOOM")
+    if not gallery.matching(chosen.category, chosen.search):
+        layout.label(text="No material matches", icon="INFO")
     widgets.model_picker(layout, chosen)
     _size(layout.column(align=True), chosen)
     widgets.seed_row(layout, chosen, "texgan.roll_seed").operator(
@@ -69,7 +74,8 @@ def _placed(column: bpy.types.UILayout, context: bpy.types.Context, material: bp
     row = column.row(align=True)
     row.menu("TEXGAN_MT_placement", text=record.PLACEMENTS[made.placement][0])
     button = row.row(align=True)
-    button.alert, button.ui_units_x = fitting.needs_refit(context.object), 2.4
+    button.alert = fitting.needs_refit(context.object)
+    button.ui_units_x = 2.4
     button.operator("texgan.refit")
 
 
@@ -81,6 +87,20 @@ class PlacementMenu(bpy.types.Menu):
     def draw(self, _: Any) -> None:
         for key, label, _text in refit.CHOICES:
             self.layout.operator("texgan.refit", text=label).placement = key
+
+
+def _traits(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    chosen = context.scene.texgan
+    maps = traits.maps_of(chosen)
+    column = layout.column(align=True)
+    for number, name in enumerate(traits.names_of(chosen)):
+        label, row = name.replace("_", " ").capitalize(), column.row(align=True)
+        if name in maps:
+            row.prop(chosen.trait_maps[name], "image", text=label)
+        else:
+            row.prop(chosen, "traits", index=number, text=label, slider=True)
+        row.operator("texgan.paint_trait", text="", icon="BRUSH_DATA", depress=name in maps).trait = name
+    layout.prop(chosen, "vary")
 
 
 def _looks(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
@@ -109,6 +129,7 @@ def _maps(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
 
 
 _PARTS = (
+    Section(_traits, "Traits", lambda context: bool(traits.names_of(context.scene.texgan)), False),
     Section(_looks, "Looks", lambda context: bool(settings.entry_of(context.scene.texgan).info.looks), False),
     *adjust.SECTIONS,
     Section(_maps, "Maps and variants"),
