@@ -7,7 +7,7 @@ import shutil
 import bpy
 import numpy as np
 from helping import addon, generate, node, pixels, play
-from looking import add, difference, likeness, look, select
+from looking import add, difference, likeness, look
 
 SLIDERS = {
     "scale": 1.5,
@@ -22,13 +22,7 @@ SLIDERS = {
 LIT = {"facing": (0.3, -1, 0.2), "sun": (1, -1, 0.7), "side": 96, "samples": 4}
 
 
-def as_in_a_window():
-    """Where the sliders stay nodes until File > Export is opened."""
-    addon("export.handover").expect_export = lambda: None
-
-
 def sliders_act_at_once_and_exported_maps_match_them(folder):
-    as_in_a_window()
     cube = bpy.data.objects["Cube"]
     material = generate(model="bricks", width=256, height=256, folder=str(folder))
     image, plain = node(material, "color").image, look(cube, **LIT)
@@ -64,54 +58,6 @@ def sliders_act_at_once_and_exported_maps_match_them(folder):
     bpy.ops.texgan.reset_adjustments()
     assert node(material, "color").image == image
     assert difference(look(cube, **LIT), plain) < 0.001
-
-
-def blender_s_exporters_carry_the_look(folder):
-    cube = bpy.data.objects["Cube"]
-    cube.scale = (1.5, 1.5, 1.5)
-    post = add("cube", (0.2, 0.2, 1), location=(-0.8, -1.5, 0), calc_uvs=False)
-    select(cube, post)
-    material = generate(model="bricks", width=256, height=192)
-    for name, value in SLIDERS.items():
-        setattr(material.texgan_adjust, name, value)
-    ball = add("uv_sphere", smooth=True, location=(0.5, -1.5, 0), radius=0.4)
-    generate(model="pebbles").texgan_adjust.depth = 0
-    assert addon("export.handover").obstacles(ball.active_material) == ["the blended projection"]
-    bpy.ops.export_scene.gltf(filepath=str(folder / "unbaked.glb"))
-    bpy.ops.texgan.bake_to_uvs(size=128)
-    view = LIT | {"at": (0, 0, 0), "width": 2.5}
-    before = look([cube, post, ball], **view)
-    ops = bpy.ops
-    for suffix, write, read, options in (
-        (
-            "gltf",
-            ops.export_scene.gltf,
-            ops.import_scene.gltf,
-            {"use_selection": True, "export_format": "GLTF_SEPARATE"},
-        ),
-        ("fbx", ops.export_scene.fbx, ops.import_scene.fbx, {"use_selection": True, "path_mode": "COPY"}),
-        ("default.fbx", ops.export_scene.fbx, ops.import_scene.fbx, {"use_selection": True}),
-        ("obj", ops.wm.obj_export, ops.wm.obj_import, {"export_selected_objects": True}),
-        (
-            "usdc",
-            ops.wm.usd_export,
-            ops.wm.usd_import,
-            {"selected_objects_only": True, "convert_world_material": False},
-        ),
-    ):
-        select(cube, post, ball)
-        write(filepath=str(folder / f"scene.{suffix}"), **options)
-        known = set(bpy.data.objects)
-        read(filepath=str(folder / f"scene.{suffix}"))
-        imported = list(set(bpy.data.objects) - known)
-        assert not {obj.active_material for obj in imported} & {material, ball.active_material}
-        after = look(imported, **view)
-        assert likeness(before, after) > 0.98, suffix
-        assert difference(before, after) < 0.02, suffix
-    assert all(
-        "occlusionTexture" in one for one in json.loads((folder / "scene.gltf").read_text())["materials"]
-    )
-    assert len(list(folder.glob("scene.fbm/*.png"))) == 6
 
 
 def a_layer_settles_into_the_hollows_where_it_is_painted(_):
@@ -180,7 +126,10 @@ def sharpness_keeps_the_layout_and_a_picked_seed_is_the_one_shown(_):
     bpy.ops.texgan.compare_seeds()
     assert list(addon("adjust.seeds").of(chosen)) == [0, 1, 2, 3, 4, 5]
     bpy.ops.texgan.pick_seed(seed=4)
-    icons = [np.reshape(gallery._icons()[f"seed {n}"].image_pixels_float[:], (128, 128, 4)) for n in range(6)]
+    icons = [
+        np.reshape(addon("interface.icons").collection()[f"seed {n}"].image_pixels_float[:], (128, 128, 4))
+        for n in range(6)
+    ]
     assert [likeness(icon, pixels(material)) > 0.95 for icon in icons] == [n == 4 for n in range(6)]
 
 

@@ -1,4 +1,4 @@
-"""What a material stores of a second one that lies over it. `adjust/layer.py` has the operators."""
+"""What a material stores of a second one that lies over it. `weathering/second.py` has the operators."""
 
 from typing import Any
 

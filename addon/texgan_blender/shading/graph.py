@@ -55,6 +55,9 @@ class Graph:
                 socket.default_value = np.broadcast_to(value, np.shape(socket.default_value)).tolist()
         return [Wire(self, socket, depth) for socket in node.outputs]
 
+    def constant(self, value: float) -> "Wire":
+        return self.node("Math", value, 0, operation="ADD")[0]
+
     def vector(self, *parts: Any) -> "Wire":
         return self.node("CombineXYZ", *parts)[0]
 
@@ -99,6 +102,12 @@ class Wire:
         if _is_wide(self) or _is_wide(other):
             return self.graph.node("MixRGB", share.clip(0, 1), self, other)[0]
         return self.graph.node("MapRange", share, 0, 1, self, other)[0]
+
+    def smoothstep(self, low: Any, high: Any) -> "Wire":
+        return self.graph.node("MapRange", self, low, high, 0, 1, interpolation_type="SMOOTHSTEP")[0]
+
+    def complement(self) -> "Wire":
+        return self.math("MULTIPLY_ADD", -1, 1)
 
     def parts(self) -> list["Wire"]:
         return self.graph.node("SeparateXYZ", self)

@@ -13,10 +13,10 @@ from ..engine import api
 from . import projection
 from .graph import Graph, Wire, shared
 
-_KINDS = {"color": "Color", "normal": "Vector"}
-_WITHOUT = {"color": 0.5, "roughness": 0.9, "metalness": 0.0, "opacity": 1.0, "ao": 1.0}  # for a missing map
-_LAYER_SAY = 0.5  # how much the layer's own height frays its edge, beside the height of what it lies on
-_PATCH_SAY = 12.0  # gives Blender's noise about twice the spread of the heights, at full patchiness
+KINDS = {"color": "Color", "normal": "Vector"}
+_DEFAULTS = {"color": 0.5, "roughness": 0.9, "metalness": 0.0, "opacity": 1.0, "ao": 1.0}  # for a missing map
+_LAYER_WEIGHT = 0.5  # how much the layer's own height frays its edge, beside the height beneath it
+_PATCH_GAIN = 12.0  # gives Blender's noise about twice the spread of the heights, at full patchiness
 _LOGISTIC = 1.7  # the slope at which the logistic curve is nearest to the normal distribution
 _EDGE = 0.2  # the share of the surface over which the layer fades in
 _FACING_UP = (0.1, 0.8)  # the normal's z, from none of the layer to all of it
@@ -53,14 +53,15 @@ def projection_group(images: Mapping[str, Any], variants: int) -> Any:
     graph = Graph("projection")
     inputs = graph.input("Tile", "Vector"), graph.input("Rotation"), graph.input("Strength")
     for name, wire in projection.projected(graph, images, variants, *inputs).items():
-        graph.output(name, wire, _KINDS.get(name, "Float"))
+        graph.output(name, wire, KINDS.get(name, "Float"))
     return graph.group
 
 
 def layer_group(material: bpy.types.Material, under: Mapping[str, Any], over: Mapping[str, Any]) -> Any:
-    """The layer's images `over`, settled into the hollows of the material's own."""
-    graph, made, layer = Graph("layer"), material.texgan, material.texgan_layer
-    base = {name: graph.input(name, _KINDS.get(name, "Float")) for name in under}
+    """The second material's images `over`, blended by height into the hollows of the material's own."""
+    graph = Graph("layer")
+    made, layer = material.texgan, material.texgan_layer
+    base = {name: graph.input(name, KINDS.get(name, "Float")) for name in under}
     tile = graph.input("Layer tile", "Vector")
     if made.placement == "BLENDED":
         top = projection.projected(graph, over, 1, tile, graph.input("Rotation"), 1)
@@ -72,25 +73,25 @@ def layer_group(material: bpy.types.Material, under: Mapping[str, Any], over: Ma
     under_height, over_height = _in_deviations(base, under), _in_deviations(top, over)
 
     patchiness = graph.input("Patchiness")
-    patches = (_noise(graph, graph.input("Patch size")) - 0.5) * patchiness * _PATCH_SAY
-    spread = (patchiness * patchiness + 1 + _LAYER_SAY**2).math("SQRT")
-    lie = (patches + under_height - over_height * _LAYER_SAY) / spread
-    rank = ((lie * -_LOGISTIC).math("EXPONENT") + 1).math("POWER", -1)  # the share that lies lower
+    patches = (_noise(graph, graph.input("Patch size")) - 0.5) * patchiness * _PATCH_GAIN
+    spread = (patchiness * patchiness + 1 + _LAYER_WEIGHT**2).math("SQRT")
+    score = (patches + under_height - over_height * _LAYER_WEIGHT) / spread
+    rank = ((score * -_LOGISTIC).math("EXPONENT") + 1).math("POWER", -1)  # the share that lies lower
     cover = ((level * (1 + _EDGE) - rank) / _EDGE).clip(0, 1)
 
     for name in _mixed(under, over):
         if name == "height":
-            filled = ((level - 0.5) * _FILL).math("MAXIMUM", under_height) + over_height * _LAYER_SAY
+            filled = ((level - 0.5) * _FILL).math("MAXIMUM", under_height) + over_height * _LAYER_WEIGHT
             mean, deviation = pictures.spread_of(under["height"])
             wire = base[name].towards(filled * deviation + mean, cover)
         elif name == "normal":
             flat = graph.node("NewGeometry")[1]
             wire = base.get(name, flat).towards(top.get(name, flat), cover).math("NORMALIZE")
         elif name in base:
-            wire = base[name].towards(top.get(name, _WITHOUT[name]), cover)
+            wire = base[name].towards(top.get(name, _DEFAULTS[name]), cover)
         else:
-            wire = (top[name] - _WITHOUT[name]) * cover + _WITHOUT[name]
-        graph.output(name, wire, _KINDS.get(name, "Float"))
+            wire = (top[name] - _DEFAULTS[name]) * cover + _DEFAULTS[name]
+        graph.output(name, wire, KINDS.get(name, "Float"))
     return graph.group
 
 
