@@ -59,3 +59,14 @@ def enlarged(grid: Array, height: int, width: int, *, wrap: bool = False) -> Arr
         for count, cells in zip((height, width), grid.shape[-2:], strict=True)
     )
     return interpolated(grid, rows, columns, wrap=wrap)
+
+
+def sampled(grid: Array, rows: Array, columns: Array) -> Array:
+    """A 2-D `grid` at scattered places, bilinear, in cells from the first cell's middle. Its edges go on."""
+    rows, columns = rows.clip(0, grid.shape[0] - 1), columns.clip(0, grid.shape[1] - 1)
+    top, left = rows.astype(np.intp), columns.astype(np.intp)
+    bottom, right = np.minimum(top + 1, grid.shape[0] - 1), np.minimum(left + 1, grid.shape[1] - 1)
+    upper, lower = (
+        grid[row, left] + (grid[row, right] - grid[row, left]) * (columns - left) for row in (top, bottom)
+    )
+    return upper + (lower - upper) * (rows - top)

@@ -72,11 +72,7 @@ class Job:
 
     def export(self, model: Model, notify: Notify) -> "Export[Any, Any]":
         """What the job writes."""
-        from .exports.material import MaterialExport
-        from .exports.terrain import TerrainExport
-
-        job: Any = self
-        return TerrainExport(job, model, notify) if hasattr(job, "guide") else MaterialExport(job, model)
+        raise NotImplementedError
 
     @property
     def pictures(self) -> tuple[Path, ...]:

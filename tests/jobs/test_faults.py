@@ -124,14 +124,26 @@ def sparse(path):
 @pytest.mark.parametrize(
     ("name", "write", "words"),
     [
-        ("m.safetensors", lambda path: absurd_model(path, *[NetworkLayer("norm")] * 5000), "128 layers"),
-        ("m.safetensors", lambda path: absurd_model(path, NetworkLayer("conv", "a", 10**9, 3)), "absurd"),
-        ("m.safetensors", lambda path: absurd_model(path, NetworkLayer("conv", "a", 8, 100_001)), "absurd"),
+        (
+            "m.safetensors",
+            lambda path: absurd_model(path, *[NetworkLayer("norm")] * 5000),
+            "must be 1 to 128",
+        ),
+        (
+            "m.safetensors",
+            lambda path: absurd_model(path, NetworkLayer("conv", "a", 10**9, 3)),
+            "channels in the conv layer",
+        ),
+        (
+            "m.safetensors",
+            lambda path: absurd_model(path, NetworkLayer("conv", "a", 8, 100_001)),
+            "kernel in the conv layer",
+        ),
         ("m.safetensors", lambda path: path.write_bytes(b"\xff" * 64), "not a safetensors file"),
         ("m.safetensors", lambda path: path.write_bytes(b"\x80\x04cos\nsystem\n."), "not a safetensors file"),
         ("m.safetensors", sparse, "256 MB"),
-        ("m.safetensors", lambda path: changed_scan(path, shape=[10**6, 10**6]), "absurd"),
-        ("m.safetensors", lambda path: changed_scan(path, pitch=[1, 1]), "absurd"),
+        ("m.safetensors", lambda path: changed_scan(path, shape=[10**6, 10**6]), "scan.shape"),
+        ("m.safetensors", lambda path: changed_scan(path, pitch=[1, 1]), "scan.pitch"),
         ("m.safetensors", lambda path: changed_scan(path, deflated_zeros(4000)), "does not fit"),
         ("photo.png", lambda path: Image.new("1", (20_000, 20_000)).save(path), "150 megapixels"),
         ("land.json", sparse, "too large"),

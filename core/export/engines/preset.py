@@ -1,6 +1,6 @@
 """`Preset`, which holds one engine's conventions, and how it packs maps into files."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,7 +32,8 @@ PLAIN: Files = {
     if name != "cluster"
 }
 MASKS: Files = {name: PLAIN[name] for name in LAYERS if name != "cluster"}
-ENGINE_MAPS = ("normal", "color", "water", "water_level", "flow", "splat", "slope", "altitude", "cluster")
+RULE_MASKS = ("slope", "altitude", "cluster")  # a land of real scale has its layers' weights instead
+ENGINE_MAPS = ("normal", "color", "water", "water_level", "flow", "splat", "splat2", "road", *RULE_MASKS)
 """What an engine with a terrain system of its own wants of a terrain."""
 
 
@@ -50,7 +51,6 @@ class Preset:
     shared_border: bool = True  # whether a terrain's tiles overlap by one line, or lie side by side
     terrain_height: Format | None = None
     terrain_maps: tuple[str, ...] = ()  # that it wants of a terrain, beside the model's own
-    scene_maps: tuple[str, ...] = ()  # that `write_level` reads back through `Level.rasters`
     least_layer_metres: float = 0.0  # that a layer's texture must cover
 
     def check_format(self, kind: Format) -> None:
@@ -76,6 +76,14 @@ class Preset:
     def tile_side(self, length: int, tile: int) -> int:
         """The side of the tiles along a terrain of `length` pixels."""
         return tile
+
+    def weight_files(self, layers: Sequence[str]) -> Files:
+        """Any files that the weights of the layers with these names have beside `files`."""
+        return {}
+
+    def scene_files(self, area: Window) -> Collection[str]:
+        """The keys of the files that `write_level` needs of the whole area, as with the format png."""
+        return ()
 
     def import_settings(self, level: Level, tiles: Mapping[str, Window], notify: Notify) -> dict[str, str]:
         """What to type into the engine's importer, under its own labels. `tiles` are by their labels."""

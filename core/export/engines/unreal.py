@@ -1,26 +1,27 @@
 """Unreal Engine: DirectX normals, one weight map for each layer, and landscapes of whole sections."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from ...base.plane import Window
 from ...base.progress import Notify
-from ...maps.kinds import SPLAT_NAMES
 from ..writers.sheet import Channel
 from .assets import Level
+from .gltf.scenes import write_loose_meshes
 from .preset import COLOUR, ENGINE_MAPS, HEIGHT, MASKS, ORM, Files, Preset, Size, whole_tiles
 
 _SIDES = (127, 253, 505, 1009, 2017, 4033, 8129)
 # A landscape is built of sections with that many quads a side. The first is the recommended one.
 _SECTIONS = (63, 127, 31, 255)
 _NORMAL_DX = (Channel("normal", 0), Channel("normal", 1, -1, 1), Channel("normal", 2))
+_SPLATS = ("splat", "splat2")
 _MATERIAL: Files = {
     "color": ("D", COLOUR),
     "normal": ("N", _NORMAL_DX),
     "orm": ("ORM", ORM),
     "height": ("H", HEIGHT),
 }
-_WEIGHTS = {f"weight_{name}": (f"W_{name}", (Channel("splat", n),)) for n, name in enumerate(SPLAT_NAMES)}
 
 
 class Unreal(Preset):
@@ -45,6 +46,15 @@ class Unreal(Preset):
         small = (n for n in range(1, math.isqrt(length) + 1) if length % n == 0)
         return min((d for n in small for d in (n, length // n)), key=lambda divisor: abs(divisor - tile))
 
+    def weight_files(self, layers: Sequence[str]) -> Files:
+        return {
+            f"weight_{name}": (f"W_{name}", (Channel(_SPLATS[number // 4], number % 4),))
+            for number, name in enumerate(layers)
+        }
+
+    def write_level(self, level: Level, notify: Notify) -> dict[str, Path]:
+        return write_loose_meshes(level)
+
     def import_settings(self, level: Level, tiles: Mapping[str, Window], notify: Notify) -> dict[str, str]:
         """In centimetres. At a Z scale of 100, the 16 bits span 512 m around the actor."""
         low, high = level.heights
@@ -61,7 +71,7 @@ class Unreal(Preset):
 
 UNREAL = Unreal(
     "unreal",
-    {**_MATERIAL, **{key: file for key, file in MASKS.items() if key != "splat"}, **_WEIGHTS},
+    {**_MATERIAL, **{key: file for key, file in MASKS.items() if key not in _SPLATS}},
     layer_files=_MATERIAL,
     prefix="T_",
     formats=("png", "r16"),

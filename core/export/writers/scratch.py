@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.grids import sampled
 from ...base.plane import Window
-from .sheet import Channel, Packing, Sheet
+from .sheet import STRIP_PIXELS, Channel, Packing, Sheet
 
 
 def scratch_sheet(name: str, area: Window) -> Sheet:
@@ -33,12 +34,29 @@ class Raster:
         rows, columns = rows.clip(0, self.height - 1), columns.clip(0, self.width - 1)
         left = int(columns.min())
         line = np.empty(int(columns.max()) + 1 - left, "<f4")
+        wanted = columns - left
         values = np.empty((len(rows), len(columns)), np.float32)
         with self.path.open("rb", buffering=0) as file:
             for place, row in enumerate(rows.tolist()):
                 file.seek(4 * (row * self.width + left))
                 file.readinto(line.data)
-                values[place] = line[columns - left]
+                values[place] = line[wanted]
+        return values
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        """Bilinear values at scattered places. They are read in bands, so that memory stays small."""
+        values = np.empty(len(rows))
+        rows, columns = rows.clip(0, self.height - 1), columns.clip(0, self.width - 1)
+        if not len(rows):
+            return values
+        left = int(columns.min())
+        width = int(columns.max()) + 2 - left
+        bands = rows.astype(int) // max(1, STRIP_PIXELS // width)
+        for band in np.unique(bands):
+            here = bands == band
+            top = int(rows[here].min())
+            held = self.read(Window(top, left, int(rows[here].max()) + 2 - top, width))
+            values[here] = sampled(held, rows[here] - top, columns[here] - left)
         return values
 
     def grid(self, rows: Array, columns: Array) -> Array:
@@ -46,5 +64,5 @@ class Raster:
         top, left = np.floor(rows).astype(int), np.floor(columns).astype(int)
         corners = self.lines(np.concatenate([top, top + 1]), np.concatenate([left, left + 1]))
         upper, lower = np.split(corners, 2)
-        west, east = np.split(upper + (lower - upper) * (rows - top)[:, None], 2, 1)
-        return (west + (east - west) * (columns - left)).astype(np.float32)
+        west, east = np.split(upper + (lower - upper) * (rows - top)[:, None].astype(np.float32), 2, 1)
+        return west + (east - west) * (columns - left).astype(np.float32)

@@ -9,7 +9,7 @@ from ...base.errors import TexganError, unknown
 
 MAX_KINDS = 16
 MESH_SUFFIXES = (".glb", ".gltf")
-_LIMITS = {
+LIMITS = {
     "density": (0, 4),
     "size": (0.01, 100),
     "slope": (0, 90),
@@ -46,7 +46,7 @@ class ScatterRule:
                 f"A scatter rule cannot have the kind {self.kind!r}. "
                 'Use lower-case letters, digits and underscores, like "conifer".'
             )
-        for name, (least, most) in _LIMITS.items():
+        for name, (least, most) in LIMITS.items():
             value = getattr(self, name)
             values = [] if value is None else list(value) if isinstance(value, tuple | list) else [value]
             if not all(least <= one <= most for one in values) or values != sorted(values):
@@ -57,7 +57,7 @@ class ScatterRule:
             raise TexganError(f"The mesh of {self.kind}, {self.mesh}, is not glTF. Give a .glb or a .gltf.")
 
 
-_ANY = ScatterRule("any", 1, (0.8, 1.2), (0, 35), _LIMITS["height"], 0, spacing=12, seed=0)
+_ANY = ScatterRule("any", 1, (0.8, 1.2), (0, 35), LIMITS["height"], 0, spacing=12, seed=0)
 _USUAL = (
     ScatterRule("conifer", size=(0.6, 1.3), slope=(0, 42), moisture=0, spacing=6),
     ScatterRule("broadleaf", size=(0.65, 1.3), slope=(0, 34), moisture=0.2, spacing=7.5),

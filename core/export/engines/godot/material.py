@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ....base.files import write_text
+from .resource import quoted
 
 _ORM = ("ao", "roughness", "metallic")  # by channel
 
@@ -13,7 +14,7 @@ def write_material(path: Path, files: Mapping[str, Path], transparent: bool) -> 
     ids = {key: number for number, key in enumerate((k for k in ("color", "normal", "orm") if k in files), 1)}
     lines = [f'[gd_resource type="SpatialMaterial" load_steps={len(ids) + 1} format=2]', ""]
     lines += [
-        f'[ext_resource path={_quoted("./" + files[key].name)} type="Texture" id={number}]'
+        f'[ext_resource path={quoted("./" + files[key].name)} type="Texture" id={number}]'
         for key, number in ids.items()
     ]
     lines += ["", "[resource]"]
@@ -28,7 +29,3 @@ def write_material(path: Path, files: Mapping[str, Path], transparent: bool) -> 
         for channel, name in enumerate(_ORM):
             lines += [f"{name}_texture = ExtResource( {ids['orm']} )", f"{name}_texture_channel = {channel}"]
     write_text(path, "\n".join(lines) + "\n")
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,6 +1,6 @@
 """Godot's conventions."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ....base.plane import Window
@@ -8,8 +8,10 @@ from ....base.progress import Notify
 from ...writers.sheet import Channel
 from ..assets import Level, Material
 from ..preset import COLOUR, ENGINE_MAPS, HEIGHT, MASKS, ORM, Files, Preset, Size, rgb
+from . import level as scene
 from . import terrain3d
 from .material import write_material
+from .resource import write_import_settings
 
 _LAYER: Files = {
     "albedo_height": ("albedo_height", (*rgb("color"), Channel("height"))),
@@ -35,13 +37,26 @@ class Godot(Preset):
         write_material(path, material.files, material.transparent)
         return {"material": path}
 
+    def scene_files(self, area: Window) -> Collection[str]:
+        return scene.MAPS if max(area.width, area.height) <= scene.MOST_SIDE else ()
+
     def write_level(self, level: Level, notify: Notify) -> dict[str, Path]:
-        return {
-            f"material{part.label}": self.write_material(
-                Material(level.folder, level.name + part.label, part.files, transparent=False)
-            )["material"]
-            for part in level.parts
-        }
+        files = {}
+        for part in level.parts:
+            material = Material(level.folder, level.name + part.label, part.files, transparent=False)
+            files[f"material{part.label}"] = self.write_material(material)["material"]
+            for key, path in part.files.items():
+                if path.suffix != ".r16" and path not in level.whole.values():
+                    scene.write_texture_settings(
+                        path, mipmaps=key not in ("height", "control", "water_level")
+                    )
+        for table in level.tables:  # which Godot would take for translations
+            write_import_settings(table, "keep", {})
+        if "height" in level.whole and min(level.area.width, level.area.height) > 1:
+            return files | scene.write_level(level)
+        if level.rasters:
+            notify(f"No scene is written: it needs the height map, of 2 to {scene.MOST_SIDE} pixels a side.")
+        return files
 
 
 GODOT = Godot(

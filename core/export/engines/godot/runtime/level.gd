@@ -1,0 +1,351 @@
+@tool
+extends Node3D
+## A level from TexGAN: ground with collision, water, and plants and rocks.
+##
+## The nodes are built from the maps and [member data] when the scene enters the tree, and are never
+## saved. The level is centred on this node, with X east and Z south, and heights are metres.
+
+## A chunk of the ground splits into four when the camera is nearer than this many of its sides.
+const SPLIT_DISTANCE := 1.6
+const COVER_SPACING := {"grass": 0.8, "stone": 1.3}
+const FLOATS_PER_TRANSFORM := 12
+
+## Scales the distances within which plants and rocks have their full meshes. Lower is faster.
+@export_range(0.1, 3.0) var detail := 0.6:
+	set(value):
+		detail = value
+		if is_node_ready():
+			_build()
+## The ground's physics layers.
+@export_flags_3d_physics var collision_layer := 1
+
+@export_group("Resources")
+@export var data: Resource
+@export var maps := {}
+@export var layer_albedo_height: Array[Texture2D]
+@export var layer_normal_roughness: Array[Texture2D]
+@export var ground_material: ShaderMaterial
+## The materials of the water and the props, by their names.
+@export var materials := {}
+## Scenes that stand in for the props, by their kinds, such as "conifer".
+@export var own_meshes := {}
+
+var _heights: Image
+var _water: Image
+var _spacing: float
+var _built: Node3D
+var _shaded: Array[ShaderMaterial] = []
+
+
+func _ready() -> void:
+	set_notify_transform(true)
+	_build()
+	_yield_daylight.call_deferred()
+
+
+func _notification(what: int) -> void:
+	if what == NOTIFICATION_TRANSFORM_CHANGED:
+		_share_transform()
+
+
+## The level's width and length in metres.
+func get_size() -> Vector2:
+	return Vector2(_heights.get_size()) * _spacing
+
+
+## The ground's height at a place in this node's space.
+func height_at(x: float, z: float) -> float:
+	var pixel := _pixel_at(x, z)
+	var corner := Vector2i(pixel).min(_heights.get_size() - Vector2i(2, 2))
+	var share := pixel - Vector2(corner)
+	var rows: Array[float] = []
+	for row in [corner.y, corner.y + 1]:
+		rows.append(lerpf(_heights.get_pixel(corner.x, row).r, _heights.get_pixel(corner.x + 1, row).r, share.x))
+	return lerpf(rows[0], rows[1], share.y)
+
+
+## Whether a place in this node's space is under water.
+func is_wet(x: float, z: float) -> bool:
+	if not _water and maps.has("water"):
+		_water = maps.water.get_image()
+	return _water != null and _water.get_pixelv(Vector2i(_pixel_at(x, z).round())).r > 0.5
+
+
+func _pixel_at(x: float, z: float) -> Vector2:
+	var last := Vector2(_heights.get_size() - Vector2i.ONE)
+	return (Vector2(x, z) / _spacing + last / 2).clamp(Vector2.ZERO, last)
+
+
+func _build() -> void:
+	if _built:
+		_built.free()
+	_shaded.clear()
+	_spacing = data.get_meta("spacing")
+	_heights = maps.height.get_image()
+	_built = _add(self, Node3D.new(), "Built")
+	_build_ground()
+	_build_collision()
+	_build_surfaces()
+	var props: Dictionary = data.get_meta("props")
+	for kind: String in props:
+		var parent := _add(_built, Node3D.new(), kind.to_pascal_case())
+		if props[kind].has("transforms"):
+			_build_instances(parent, kind, props[kind])
+		else:
+			_build_cover(parent, kind, props[kind])
+	_share_transform()
+
+
+## A level that is put into a scene with a sun or a sky of its own leaves the lighting to that.
+func _yield_daylight() -> void:
+	var daylight := get_node_or_null("Daylight")
+	if not daylight or Engine.is_editor_hint() or not is_inside_tree():
+		return
+	for own in daylight.get_children():
+		for other in get_viewport().find_children("*", own.get_class(), true, false):
+			if other != own and not other.is_queued_for_deletion():
+				own.queue_free()
+				break
+
+
+func _add(parent: Node, node: Node3D, title: String) -> Node3D:
+	node.name = title
+	parent.add_child(node)
+	if not Engine.is_editor_hint():
+		node.owner = self
+	return node
+
+
+## A copy of a material that knows the level's maps. The copy keeps these out of the saved scene.
+func _with_maps(material: Material, parameters := {}) -> Material:
+	if material is not ShaderMaterial:
+		return material
+	var copy: ShaderMaterial = material.duplicate()
+	copy.set_shader_parameter("spacing", _spacing)
+	copy.set_shader_parameter("height_range", data.get_meta("height_range")[0])
+	for key: String in maps:
+		copy.set_shader_parameter(key + "_map", maps[key])
+	for key: String in parameters:
+		copy.set_shader_parameter(key, parameters[key])
+	_shaded.append(copy)
+	return copy
+
+
+func _share_transform() -> void:
+	for material in _shaded:
+		material.set_shader_parameter("level_to_world", global_transform)
+		material.set_shader_parameter("world_to_level", global_transform.affine_inverse())
+
+
+# The ground is a quadtree of one flat mesh, which the shader displaces.
+
+
+func _build_ground() -> void:
+	var parameters := {"has_color": maps.has("color"), "has_normal": maps.has("normal")}
+	if layer_albedo_height:
+		parameters.albedo_height = _texture_array(layer_albedo_height)
+	if layer_normal_roughness.size() == layer_albedo_height.size() and layer_normal_roughness:
+		parameters.normal_roughness = _texture_array(layer_normal_roughness)
+		parameters.has_layer_normals = true
+	var mesh := _chunk_mesh(data.get_meta("chunk"))
+	mesh.surface_set_material(0, _with_maps(ground_material, parameters))
+	var rows: Array = data.get_meta("chunk_heights")
+	var side := nearest_po2(maxi(rows.size(), rows[0].size()))
+	_build_chunk(_add(_built, Node3D.new(), "Ground"), mesh, Vector2i.ZERO, side)
+
+
+## Builds the chunk that covers `side` of the finest ones from `first` on, and all those within it.
+func _build_chunk(parent: Node3D, mesh: Mesh, first: Vector2i, side: int) -> MeshInstance3D:
+	var rows: Array = data.get_meta("chunk_heights")
+	if first.y >= rows.size() or first.x >= rows[0].size():
+		return null
+	var squares: int = data.get_meta("chunk")
+	var chunk: MeshInstance3D = _add(parent, MeshInstance3D.new(), "Chunk_%d_%d_%d" % [side, first.x, first.y])
+	var corner := (Vector2(first * squares) - Vector2(_heights.get_size() - Vector2i.ONE) / 2) * _spacing
+	chunk.mesh = mesh
+	chunk.position = Vector3(corner.x, 0, corner.y)
+	chunk.scale = Vector3(side * _spacing, 1, side * _spacing)
+	var span: Vector2 = rows[first.y][first.x]
+	if side > 1:
+		chunk.visibility_range_begin = SPLIT_DISTANCE * side * squares * _spacing
+		for step in [Vector2i(0, 0), Vector2i(1, 0), Vector2i(0, 1), Vector2i(1, 1)]:
+			var finer := _build_chunk(parent, mesh, first + step * (side >> 1), side >> 1)
+			if finer:
+				finer.visibility_parent = finer.get_path_to(chunk)
+				span = Vector2(minf(span.x, finer.custom_aabb.position.y), maxf(span.y, finer.custom_aabb.end.y))
+	chunk.custom_aabb = AABB(Vector3(0, span.x - 1, 0), Vector3(squares, span.y - span.x + 1, squares))
+	return chunk
+
+
+## A grid with one more ring of vertices, which hang down as a skirt and close the gaps between chunks.
+func _chunk_mesh(squares: int) -> ArrayMesh:
+	var positions := PackedVector3Array()
+	var uvs := PackedVector2Array()
+	var indices := PackedInt32Array()
+	var side := squares + 3
+	for row in side:
+		for column in side:
+			var is_skirt := mini(row, column) == 0 or maxi(row, column) == side - 1
+			positions.append(Vector3(clampi(column - 1, 0, squares), 0, clampi(row - 1, 0, squares)))
+			uvs.append(Vector2(float(is_skirt), 0))
+			if maxi(row, column) < side - 1:
+				var at := row * side + column
+				indices.append_array([at, at + 1, at + side, at + 1, at + side + 1, at + side])
+	var normals := PackedVector3Array()
+	normals.resize(positions.size())
+	normals.fill(Vector3.UP)
+	return _mesh([{"positions": positions, "normals": normals, "uvs": uvs, "indices": indices}], {})
+
+
+func _texture_array(textures: Array[Texture2D]) -> Texture2DArray:
+	var images: Array[Image] = []
+	for texture in textures:
+		var image := texture.get_image().duplicate() as Image
+		if image.is_compressed():
+			image.decompress()
+		image.convert(Image.FORMAT_RGBA8)
+		image.resize(textures[0].get_width(), textures[0].get_height())
+		if not image.has_mipmaps():
+			image.generate_mipmaps()
+		images.append(image)
+	var array := Texture2DArray.new()
+	array.create_from_images(images)
+	return array
+
+
+func _build_collision() -> void:
+	if Engine.is_editor_hint():
+		return
+	var heights := _heights.duplicate() as Image
+	heights.convert(Image.FORMAT_RF)
+	var shape := HeightMapShape3D.new()
+	shape.update_map_data_from_image(heights, 0, 1 / _spacing)  # its squares are one unit wide
+	_add_collider(shape, "GroundBody").scale = Vector3.ONE * _spacing
+
+
+func _add_collider(shape: Shape3D, title: String) -> CollisionShape3D:
+	var body: StaticBody3D = _add(_built, StaticBody3D.new(), title)
+	body.collision_layer = collision_layer
+	var collider: CollisionShape3D = _add(body, CollisionShape3D.new(), "Shape")
+	collider.shape = shape
+	return collider
+
+
+func _build_surfaces() -> void:
+	var surfaces: Dictionary = data.get_meta("surfaces")
+	for title: String in surfaces:
+		var instance: MeshInstance3D = _add(_built, MeshInstance3D.new(), title)
+		instance.mesh = _mesh([surfaces[title]], {"is_sea": title == "Sea"})
+		if title == "Bridges":
+			_add_collider(instance.mesh.create_trimesh_shape(), "BridgeBody")
+		else:
+			instance.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
+
+
+func _mesh(parts: Array, parameters: Dictionary) -> ArrayMesh:
+	var mesh := ArrayMesh.new()
+	var slots := {
+		"positions": Mesh.ARRAY_VERTEX,
+		"normals": Mesh.ARRAY_NORMAL,
+		"tangents": Mesh.ARRAY_TANGENT,
+		"colors": Mesh.ARRAY_COLOR,
+		"uvs": Mesh.ARRAY_TEX_UV,
+		"indices": Mesh.ARRAY_INDEX,
+	}
+	for part: Dictionary in parts:
+		var arrays := []
+		arrays.resize(Mesh.ARRAY_MAX)
+		for key: String in slots:
+			if part.get(key):
+				arrays[slots[key]] = part[key]
+		mesh.add_surface_from_arrays(Mesh.PRIMITIVE_TRIANGLES, arrays)
+		if part.has("material"):
+			mesh.surface_set_material(mesh.get_surface_count() - 1, _with_maps(materials[part.material], parameters))
+	return mesh
+
+
+## All the meshes of a scene, as one.
+func _merged(scene: PackedScene) -> ArrayMesh:
+	var mesh := ArrayMesh.new()
+	var holder := Node3D.new()
+	holder.add_child(scene.instantiate())
+	add_child(holder)
+	for part: MeshInstance3D in holder.find_children("*", "MeshInstance3D", true, false):
+		for surface in part.mesh.get_surface_count():
+			var tool := SurfaceTool.new()
+			tool.append_from(part.mesh, surface, global_transform.affine_inverse() * part.global_transform)
+			tool.set_material(part.get_active_material(surface))
+			tool.commit(mesh)
+	holder.free()
+	return mesh
+
+
+# Each prop is drawn twice: in small cells with its full mesh, and in large regions with its far one.
+# The visibility ranges cull whole MultiMeshes, and the shader hands each instance from one to the other.
+
+
+func _build_instances(parent: Node3D, kind: String, prop: Dictionary) -> void:
+	if own_meshes.has(kind):
+		_add_batches(parent, "Own", prop, prop.cells, [_merged(own_meshes[kind])], minf(prop.visible_metres, 1500 * detail))
+		return
+	var handover: float = minf(prop.near_metres * detail, prop.visible_metres)
+	var near: Array = prop.near.map(_mesh.bind({"shown": Vector2(0, handover)}))
+	var far: Array = prop.far.map(_mesh.bind({"shown": Vector2(handover, prop.visible_metres)}))
+	_add_batches(parent, "Near", prop, prop.cells, near, handover)
+	_add_batches(parent, "Far", prop, prop.regions, far, prop.visible_metres)
+
+
+func _add_batches(parent: Node3D, title: String, prop: Dictionary, runs: PackedInt32Array, meshes: Array, reach: float) -> void:
+	var transforms: PackedFloat32Array = prop.transforms
+	for run in range(0, runs.size(), 3):
+		var buffer := transforms.slice(FLOATS_PER_TRANSFORM * runs[run + 1], FLOATS_PER_TRANSFORM * runs[run + 2])
+		var batch := _add_multimesh(parent, "%s%d" % [title, run / 3.0], meshes[runs[run] % meshes.size()], buffer)
+		# The range is measured to the middle of the bounds, and an instance may lie in their corner.
+		batch.visibility_range_end = reach + batch.get_aabb().size.length() / 2
+
+
+func _add_multimesh(parent: Node3D, title: String, mesh: Mesh, buffer: PackedFloat32Array) -> MultiMeshInstance3D:
+	var multimesh := MultiMesh.new()
+	multimesh.transform_format = MultiMesh.TRANSFORM_3D
+	multimesh.mesh = mesh
+	multimesh.instance_count = int(buffer.size() / float(FLOATS_PER_TRANSFORM))
+	multimesh.buffer = buffer
+	var batch: MultiMeshInstance3D = _add(parent, MultiMeshInstance3D.new(), title)
+	batch.multimesh = multimesh
+	return batch
+
+
+## Grass and stones are a square of instances that the shader keeps around the camera.
+func _build_cover(parent: Node3D, kind: String, prop: Dictionary) -> void:
+	if not maps.has("density_" + kind):
+		return
+	var reach := minf(2 * detail, 1.5)
+	var rings := {
+		"Near": [prop.near, Vector2(0, prop.near_metres * reach)],
+		"Far": [prop.far, Vector2(prop.near_metres, prop.visible_metres) * reach],
+	}
+	var size := get_size()
+	var heights: Vector2 = data.get_meta("height_range")[0]
+	for title: String in rings:
+		var variants: Array = rings[title][0]
+		var shown: Vector2 = rings[title][1]
+		var spacing: float = COVER_SPACING[kind] * sqrt(variants.size())
+		var side := 2 * ceili(shown.y / spacing) + 1
+		var buffer := PackedFloat32Array([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0])
+		while buffer.size() < FLOATS_PER_TRANSFORM * side * side:
+			buffer += buffer
+		buffer.resize(FLOATS_PER_TRANSFORM * side * side)
+		for variant in variants.size():
+			var parameters := {
+				"shown": shown,
+				"cover_map": maps["density_" + kind],
+				"cover_side": side,
+				"cover_spacing": spacing,
+				"cover_reach": prop.visible_metres * reach,
+				"cover_sizes": Vector2(prop.sizes[0], prop.sizes[1]),
+				"cover_seed": float(variant + 10 * kind.length() + kind.unicode_at(0)),
+			}
+			var batch := _add_multimesh(parent, title + str(variant), _mesh(variants[variant], parameters), buffer)
+			batch.custom_aabb = AABB(Vector3(-size.x / 2, heights.x, -size.y / 2), Vector3(size.x, heights.y - heights.x, size.y))
+			batch.visibility_range_end = batch.custom_aabb.size.length()
+			batch.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
