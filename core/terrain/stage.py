@@ -48,6 +48,16 @@ class Survey:
 _SINK = 1.5  # per cent of such a land that lies under that sea
 
 
+@dataclass(frozen=True, eq=False)
+class Beds:
+    """Where water may stand on an area."""
+
+    level: Array  # metres
+    floods: Array  # bool: whether ground below that level is under water
+    banks: Array  # 0..1
+    open: Array  # 0..1: what roads must bridge, and not fill
+
+
 @dataclass(eq=False)
 class Area:
     """A window of the raster that has `shape` over the tile, while the steps work on it in place."""
@@ -57,7 +67,7 @@ class Area:
     heights: Array  # metres
     road: Array = field(init=False)  # the share of each pixel that is road
     flattened: Array = field(init=False)  # the share that a stroke has levelled
-    waterway: Array | None = None  # 0..1: the beds that roads have to leave open
+    beds: Beds | None = None  # once water that has a surface of its own has cut them
 
     def __post_init__(self) -> None:
         self.road = np.zeros(self.heights.shape, np.float32)

@@ -84,6 +84,7 @@ class Terrain(Surface):
         _check_model(model, options, layers)
         info = model.info
         self._model = model
+        self.seed = seed
         self.land = land_of(info)
         self.land.check(model.name, options)
         self.map_names = select_maps(
@@ -134,14 +135,12 @@ class Terrain(Surface):
 
     @property
     def roads(self) -> tuple[RoadLine, ...]:
-        """The centre lines of the road strokes, in metres before `scale`."""
+        """The centre lines of the road strokes, with `scale` applied."""
         if not self.editor.needs_ground:
             return ()
         ground = self.editor.ground
-        return (
-            *(RoadLine.of_cut(cut) for cut in ground.carving.cuts if cut.stroke.tool == "road"),
-            *ground.roads.lines,
-        )
+        plain = [RoadLine.of_cut(cut) for cut in ground.carving.cuts if cut.stroke.tool == "road"]
+        return tuple(line.scaled(self._options.scale) for line in (*plain, *ground.roads.lines))
 
     @property
     def depths(self) -> dict[str, int]:

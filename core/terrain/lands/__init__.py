@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 
+from ...base.errors import unknown
 from ...model.model import ModelInfo
 from ..layers.layers import Layer, combined
 from ..scale.measures import Measures, sketch_measures, tile_measures
 from .climates import climate_land
 from .land import Land
+from .named import LANDS
 
 __all__ = ["Land", "land_of", "layers_of", "measures_of"]
 
 
 def land_of(info: ModelInfo) -> Land:
     assert info.tiles is not None
-    return climate_land(info.tiles)
+    if info.tiles.land and info.tiles.land not in LANDS:
+        raise unknown("land", info.tiles.land, LANDS)
+    return LANDS[info.tiles.land] if info.tiles.land else climate_land(info.tiles)
 
 
 def layers_of(info: ModelInfo, own: Sequence[Layer] = ()) -> tuple[Layer, ...]:

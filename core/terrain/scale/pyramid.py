@@ -121,7 +121,7 @@ class Pyramid:
         down, across = self._ratios(shape)
         stride = max(2, math.floor(2 * min(down, across)))
         return resampled(
-            lambda cells: self._sketch(cells, stride, stride / 2)[None],
+            lambda cells: self.blurred_guide(cells, stride, stride / 2)[None],
             window,
             (down / stride, across / stride),
         )[0]
@@ -147,7 +147,7 @@ class Pyramid:
 
     def _decoded(self, stride: int, cells: Window) -> Array:
         if stride not in self.decoders.programs:
-            return self._sketch(cells, stride, stride / 2)
+            return self.blurred_guide(cells, stride, stride / 2)
         heights = self.decoders.run(stride, self.terrain, cells)
         return heights + self._traced(cells, stride) if DETAIL in self.decoders.programs else heights
 
@@ -159,9 +159,11 @@ class Pyramid:
         sigma = max(stride, loose + traced_share(chooser.follow) * (_TRACED_SIGMA - loose))
         if sigma >= told:
             return 0.0
-        return chooser.follow * (self._sketch(cells, stride, sigma) - self._sketch(cells, stride, told))
+        return chooser.follow * (
+            self.blurred_guide(cells, stride, sigma) - self.blurred_guide(cells, stride, told)
+        )
 
-    def _sketch(self, cells: Window, stride: int, sigma: float) -> Array:
+    def blurred_guide(self, cells: Window, stride: int, sigma: float) -> Array:
         heights, guide = np.empty((cells.height, cells.width), np.float32), self.terrain.tiling.chooser.guide
         for piece in cells.chunks(128, 128):
             heights[piece.within(cells)] = guide.on(piece, stride, sigma)[..., -1]

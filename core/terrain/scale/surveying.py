@@ -28,9 +28,7 @@ class HeightScale:
     def of(pyramid: Pyramid, measures: Measures) -> "HeightScale":
         """Strokes do not change it."""
         if measures.relief:
-            field = pyramid.terrain
-            unedited = replace(field, tiling=replace(field.tiling, edited={}))
-            low, high = _extremes(replace(pyramid.pinned(), terrain=unedited, _kept={}))
+            low, high = extremes(pyramid)
         elif measures.real:
             low, high = measures.guided
         else:
@@ -42,7 +40,10 @@ class HeightScale:
         return np.float32(self.zero) + np.float32(self.gain) * (values.clip(0, 1) if self.clipped else values)
 
 
-def _extremes(pyramid: Pyramid) -> tuple[float, float]:
+def extremes(pyramid: Pyramid) -> tuple[float, float]:
+    """The lowest and the highest point of the land without its strokes."""
+    unedited = replace(pyramid.terrain, tiling=replace(pyramid.terrain.tiling, edited={}))
+    pyramid = replace(pyramid.pinned(), terrain=unedited, _kept={})
     extent = pyramid.terrain.tiling.chooser.guide.extent
     rows, columns = (max(1, round(pixels * min(1, _EXTREME_CELLS / max(extent)))) for pixels in extent)
     heights = pyramid.on(Window(0, 0, rows, columns), (rows, columns))

@@ -34,6 +34,9 @@ class RoadLine:
     width: float  # metres
     bridges: Array  # bool [n]: over water. The height map holds the river's bed there, and not the deck
 
+    def scaled(self, scale: tuple[float, float, float]) -> "RoadLine":
+        return RoadLine(self.points * scale, self.width * (scale[0] + scale[1]) / 2, self.bridges)
+
     @staticmethod
     def of_cut(cut: Cut) -> "RoadLine":
         """The line of a road without a greatest grade."""
@@ -181,5 +184,5 @@ def _grade(road: _Road, area: Area, part: Window, where: tuple[slice, slice], pi
     nearest = np.minimum(nearest, np.float32(1e9))
     graded = np.minimum(np.maximum(land, lowest), highest)
     graded += (deck - graded) * ramp(nearest, radius + max(_SHOULDER, size), radius)
-    land += (graded - land) * (1 if area.waterway is None else 1 - area.waterway[where])
+    land += (graded - land) * (1 if area.beds is None else 1 - area.beds.open[where])
     area.road[where] = np.maximum(area.road[where], ramp(nearest, radius + size / 2, radius - size / 2))

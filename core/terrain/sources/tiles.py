@@ -63,7 +63,7 @@ class ScaledTiles(HeightSource):
         maker = TileMaker(
             self._bank, self._model, "numpy" if options.drain or setup.covered else setup.backend
         )
-        self._use(TerrainField(self._model.info.network, _stroked(Tiling(chooser), self._strokes), maker))
+        self._use(TerrainField(self._model.info.network, stroked(Tiling(chooser), self._strokes), maker))
         self._scale = self._height_scale()
 
     @property
@@ -110,9 +110,9 @@ class ScaledTiles(HeightSource):
         )
         tiling, changed = self.field.tiling, []
         if new[: len(old)] != old:
-            changed = self._change_to(_stroked(replace(tiling, edited={}), strokes), set(), [])
+            changed = self._change_to(stroked(replace(tiling, edited={}), strokes), set(), [])
         elif new != old:
-            changed = self._change_to(_stroked(tiling, strokes, new[len(old)][0]), set(), [])
+            changed = self._change_to(stroked(tiling, strokes, new[len(old)][0]), set(), [])
         self._strokes = tuple(strokes)
         return changed
 
@@ -130,7 +130,7 @@ class ScaledTiles(HeightSource):
         # Blocks far outside the tile show the guide's mirror images, and are not kept.
         inside = old.keys_in(Window(0, 0, *(pixels // pitch + 1 for pixels in self._extent)).grown(4))
         fresh = Tiling(chooser, {key: old.chosen[key] for key in inside - stale if key in old.chosen})
-        changed = self._change_to(_stroked(fresh, self._strokes), stale, [box])
+        changed = self._change_to(stroked(fresh, self._strokes), stale, [box])
         self._scale = self._height_scale()
         return [self._setup.tile] if self._setup.measures.relief else changed
 
@@ -229,7 +229,7 @@ class PlainTiles(ScaledTiles):
         return Resampled(self._network, self._ratios).start(window)
 
 
-def _stroked(tiling: Tiling, strokes: Sequence[Stroke], first: int = 0) -> Tiling:
+def stroked(tiling: Tiling, strokes: Sequence[Stroke], first: int = 0) -> Tiling:
     for number in range(first, len(strokes)):
         if strokes[number].edits_tiles:
             tiling = apply_stroke(tiling, strokes[number], number)

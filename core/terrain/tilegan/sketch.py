@@ -36,9 +36,20 @@ def read_guide(path: Path, model: Model, notify: Notify = ignore) -> Array:
 
 
 def guide_values(picture: Array, model: Model, extent: tuple[int, int]) -> Array:
-    """`picture` is [rows, columns] or [rows, columns, 1, 3 or 4] in 0..1; what is transparent is black."""
+    """`picture` as `Guide.values` for a terrain of that extent."""
     tiles = model.info.tiles
     assert tiles is not None
+    picture, (low, high) = checked_picture(picture, model, extent), tiles.span
+    values = np.rint((low + (high - low) * picture) * WHITE).astype(np.uint16)
+    return np.broadcast_to(values, (*values.shape[:2], tiles.guided))
+
+
+def checked_picture(picture: Array, model: Model, extent: tuple[int, int] | None = None) -> Array:
+    """[rows, columns, 1 or 3] from [rows, columns] or [rows, columns, 1, 3 or 4]; what is transparent is
+    black.
+
+    With an `extent` it is shrunk to what the tiles of such a terrain can tell apart.
+    """
     picture = np.atleast_3d(picture)
     if (
         picture.ndim != 3
@@ -49,14 +60,10 @@ def guide_values(picture: Array, model: Model, extent: tuple[int, int]) -> Array
         raise TexganError(
             "A guide is an array of floats in 0..1 with 1, 3 or 4 channels. Convert it, or give a path."
         )
-    picture = np.nan_to_num(_shrunk(picture, extent)).clip(0, 1)
+    picture = np.nan_to_num(_shrunk(picture, extent) if extent else picture).clip(0, 1)
     picture = picture[..., :3] * picture[..., 3:] if picture.shape[2] == 4 else picture
     check_guide(picture, model.name, model.info)
-    if tiles.guided == 1:
-        picture = picture.mean(2, keepdims=True)
-    low, high = tiles.span
-    values = np.rint((low + (high - low) * picture) * WHITE).astype(np.uint16)
-    return np.broadcast_to(values, (*values.shape[:2], tiles.guided))
+    return picture if "color" in model.info.maps else picture.mean(2, keepdims=True)
 
 
 def check_guide(picture: Array, name: str, info: ModelInfo) -> None:

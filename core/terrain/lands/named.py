@@ -1,0 +1,89 @@
+"""The lands that a model's file can name.
+
+Their settings decide the picture, so a released one never changes.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from ..landforms.coast import Coast
+from ..landforms.erosion import Erosion
+from ..landforms.strata import Strata
+from ..layers.layers import Layer
+from ..scale.measures import Sizing
+from ..sources.sketched import SketchedTiles
+from ..water.surface import solve_surface
+from . import guides
+from .land import Land, Line
+
+_LOOSE = Layer("rocky_ground", "#7d786c", zone="barren", hollows=0.3, scree=0.9, variation=0.5)
+_ROCK = Layer("rock_2", "#6f6c67", (46, 90), hollows=-0.5, variation=1.2, strata=0.25)
+_SNOW = Layer("snow", "#eef1f5", (0, 44), zone="snow", hollows=0.9, variation=0.05)
+_FOREST = Layer("mossy_ground_2", "#3c4324", (0, 40), zone="forest", variation=1)
+_BANK = Layer("pebbles", "#7e786c", (0, 50), zone="bank", variation=0.5)
+_BEACH = Layer("sand_2", "#c2ad86", (0, 32), zone="beach", variation=0.4)
+_ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
+
+ALPINE_2 = Land(
+    "alpine_2",
+    partial(SketchedTiles, invent=guides.mountains, roughness=0.8),
+    (Erosion(ravines=0.7, gullies=0.65, floors=0.21), Coast()),
+    solve_surface,
+    (Layer("grass_2", "#586536", variation=1.2), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),
+    snow_line=Line(0.8, least=750, real=2700),
+    tree_line=Line(0.45, least=420, real=2100),
+    plants={"conifer": 1, "broadleaf": 0.15, "shrub": 0.5, "rock": 1, "grass": 1},
+    sizing=Sizing(20, ((500, 150), (5000, 950), (20_000, 1900), (100_000, 3200))),
+    cliffs=(0.8, 1.15),
+)
+HILLS = replace(
+    ALPINE_2,
+    name="hills",
+    source=partial(SketchedTiles, invent=guides.hills, roughness=0.3),
+    stages=(Erosion(ravines=0.9, gullies=0.6, floors=0.17, creep=5), Coast()),
+    layers=(
+        Layer("grass_2", "#5c6e34", variation=1.2),
+        _LOOSE,
+        replace(_ROCK, slope=(38, 90)),
+        _SNOW,
+        _FOREST,
+        _BANK,
+        _BEACH,
+        _ROAD,
+    ),
+    snow_line=Line(0, least=1800, real=2200),
+    tree_line=Line(0, least=1200, real=1450),
+    plants={"conifer": 0.3, "broadleaf": 1, "shrub": 0.8, "rock": 0.3, "grass": 1},
+    sizing=Sizing(12, ((500, 45), (3000, 210), (20_000, 560), (100_000, 1200))),
+)
+ISLAND = replace(
+    HILLS,
+    name="island",
+    source=partial(SketchedTiles, invent=guides.island, roughness=0.5),
+    stages=(Erosion(ravines=0.8, gullies=0.7, floors=0.15, creep=3), Coast()),
+    plants={"conifer": 0.5, "broadleaf": 1, "shrub": 1, "rock": 0.6, "grass": 1},
+    sizing=Sizing(10, ((500, 50), (3000, 260), (20_000, 1100), (100_000, 2500))),
+    sea=0.0,
+)
+MESAS = replace(
+    HILLS,
+    name="mesas",
+    source=partial(SketchedTiles, invent=guides.mesas, roughness=0.3),
+    stages=(Erosion(ravines=0.5, gullies=0.45, floors=0.08), Strata(formations=3), Coast()),
+    layers=(
+        Layer("sand_2", "#b08a63", variation=0.9, strata=0.2),
+        Layer("rocky_ground", "#9a6e4e", (16, 90), hollows=-0.2, scree=0.7, variation=0.6, strata=0.6),
+        Layer("rock_2", "#9a5a3a", (40, 90), hollows=-0.2, variation=0.6, strata=1),
+        _SNOW,
+        Layer("mossy_ground_2", "#7d7549", (0, 9), zone="forest", variation=0.8),
+        replace(_BANK, color="#a8937a"),
+        replace(_BEACH, color="#c9ab80"),
+        replace(_ROAD, color="#bfa27e"),
+    ),
+    snow_line=Line(0, least=3000, real=3300),
+    tree_line=Line(0, least=2500, real=2900),
+    plants={"conifer": 0.04, "broadleaf": 0.02, "shrub": 0.7, "rock": 1, "grass": 0.2},
+    sizing=Sizing(12, ((500, 70), (4000, 330), (20_000, 800), (100_000, 1500))),
+)
+
+LANDS = {land.name: land for land in (ALPINE_2, HILLS, ISLAND, MESAS)}
