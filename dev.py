@@ -24,6 +24,7 @@ _LINTERS = ("ruff", "mypy", "fake-bpy", "import-linter")
 _WINDOWS_TESTS = """
 import os, subprocess, sys
 environment = os.environ | {"TEXGAN_TEST_BPY": sys.executable}
+environment["KMP_AFFINITY"] = "disabled"  # torch's OpenMP would ask for the NUMA layout, which Wine lacks
 sys.exit(subprocess.call([os.path.abspath(sys.argv[1]), *sys.argv[2:]], env=environment))
 """
 
