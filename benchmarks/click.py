@@ -45,8 +45,9 @@ def in_a_window(rounds: int, folder: str) -> None:
     environment = os.environ | {"PATH": os.defpath, "HOME": folder}
     with driver.open_window(_package(), Path(folder), environment) as window:
         window.ask(f"bpy.ops.texgan.set_size(side={SIDE})")
+        button = window.find("generate")
         for _ in range(rounds):
-            window.point(*driver.GENERATE)
+            window.point(*button)
             window.ask("seen.update(materials={}, longest_pause=0)")
             start = time.time()
             window.send("click", 1)

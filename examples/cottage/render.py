@@ -3,7 +3,6 @@
 `scene.py` models it without UVs. Every material but the glass then comes from the add-on's operators.
 """
 
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -54,7 +53,7 @@ def texture(parts: scene.Parts) -> None:
     lay_over("mossy_ground", amount=0.22, tint=(0.3, 0.34, 0.25))
     generate(parts["masonry"], "cobblestones", 2048, scale=1.5, tint=(1, 0.92, 0.8), brightness=1.5)
     generate(parts["dressed stone"], "concrete", tint=(1, 0.92, 0.8))
-    generate(parts["timber"], "wood_planks", rotation=math.pi / 2, tint=(1, 0.7, 0.45), brightness=0.6)
+    generate(parts["timber"], "wood_planks", tint=(1, 0.7, 0.45), brightness=0.6)
     generate(parts["paint"], "wood_planks", saturation=0, tint=(0.2, 0.6, 0.7), brightness=1.6)
     generate(parts["frames"], "wood_floor", saturation=0.15, brightness=2.5)
     generate(parts["yard"], "cobblestones", 2048, scale=1.3, tint=(1, 0.92, 0.8), brightness=1.25, depth=1.5)

@@ -100,6 +100,8 @@ def grain_runs_along_each_loose_part(_):
         along = tangents[:, "xy".index(made.grain)]
         sides = abs(((middles - np.outer(number, (9, 0, 0))) * axes[number]).sum(1)) < 1.4
         assert np.allclose(abs((along * axes[number]).sum(1))[sides], made.tile[0], rtol=1e-3)
+    made.along_parts = False
+    assert abs(triangles(frame)[2][number == 2, 0, 2]).max() < 1e-4
 
 
 def only_fine_meshes_are_displaced_and_they_stay_closed(_):

@@ -1,4 +1,4 @@
-"""Clicks in the window of the `blender` program."""
+"""Clicks in the window of the `blender` program, or of the one that TEXGAN_TEST_BLENDER names."""
 
 import shutil
 from pathlib import Path
@@ -6,16 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from .window import (
-    GENERATE,
-    GENERATE_TERRAIN,
-    MATERIAL_PANEL,
-    START_BRUSH,
-    TAB,
-    TERRAIN_PANEL,
-    open_window,
-    wait_until,
-)
+from .window import FIRST_PANEL, open_window, wait_until
 
 
 @pytest.fixture
@@ -23,14 +14,13 @@ def window(addon_zip, blender_environment, tmp_path):
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("Xvfb and xdotool are not installed")
     with open_window(addon_zip, tmp_path, blender_environment) as opened:
-        if opened.ask("bpy.app.version[:2]") != [3, 4]:
-            pytest.skip("the buttons' places are known for Debian's Blender 3.4 alone")
         yield opened
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
 def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
-    window.click(*GENERATE)
+    generate = window.find("generate")
+    window.click(*generate)
     window.wait_for("material().name == 'Bricks'")
     assert window.ask("list(seen['materials'])") == ["Material", "TexGAN preview", "Bricks"]
     assert window.ask("[tuple(i.size) for i in bpy.data.images if i.packed_file]") == [[2048, 2048]] * 5
@@ -43,7 +33,7 @@ def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
     assert window.ask("material().node_tree.nodes.active.image.size[0]") == 2048
 
     window.ask("[setattr(bpy.context.scene.texgan, key, 16384) for key in ('width', 'height', 'seed')]")
-    window.click(*GENERATE)
+    window.click(*generate)
     window.wait_for("texgan.tasks.background.running['bake'].done > 0")
     assert window.ask("material().name") == "TexGAN preview"
     window.ask("seen.update(task=texgan.tasks.background.running['bake'])")
@@ -54,10 +44,26 @@ def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
     assert window.ask("[m.name for m in bpy.data.materials if 'preview' in m.name]") == []
 
 
+def test_file_export_hands_the_material_over_until_its_browser_closes(window, tmp_path):
+    state = (
+        "[m.name for m in bpy.data.meshes['Cube'].uv_layers], material().node_tree.nodes.active.image.name"
+    )
+    window.ask("bpy.ops.texgan.set_size(side=64), in_window(bpy.ops.texgan.generate)")
+    window.ask("setattr(material().texgan_adjust, 'brightness', 2)")
+    before = window.ask(state)
+    window.ask(f"in_window(bpy.ops.wm.obj_export, 'INVOKE_DEFAULT', filepath={str(tmp_path / 'a.obj')!r})")
+    window.wait_for("texgan.export.exporters._running")
+    assert window.ask(state) == [["TexGAN", "UVMap"], "adjusted_bricks_Color.png"]
+    window.ask("in_window(bpy.ops.file.execute, number=1)")
+    window.wait_for("not texgan.export.exporters._running")
+    assert window.ask(state) == before
+    assert len(list(tmp_path.glob("adjusted_bricks_Color*.png"))) == 1
+
+
 def start_long_bake(window, clicks=1):
     """The engine's process and its folder."""
     window.ask("[setattr(bpy.context.scene.texgan, side, 4096) for side in ('width', 'height')]")
-    window.point(*GENERATE)
+    window.point(*window.find("generate"))
     window.send("click", "--repeat", clicks, "--delay", 30, 1)
     window.wait_for("material().name == 'TexGAN preview'")
     (engine,) = psutil.Process(window.ask("__import__('os').getpid()")).children()
@@ -76,14 +82,14 @@ def test_a_job_outlives_its_object_but_not_its_file_or_blender(window, tmp_path)
     window.ask(f"bpy.ops.wm.save_as_mainfile(filepath={blend!r})")
 
     window.ask("bpy.ops.texgan.set_size(side=1024)")
-    window.click(*GENERATE)
+    window.click(*window.find("generate"))
     window.ask("bpy.data.objects.remove(bpy.data.objects['Cube'])")
     window.wait_for("not texgan.tasks.background.running")
     assert window.ask("[m.name for m in bpy.data.materials if m.texgan.model]") == ["Bricks"]
 
     def reopen():
         window.ask(f"bpy.ops.wm.open_mainfile(filepath={blend!r})")
-        window.click(*TAB)
+        window.open_tab()
 
     reopen()
     engine, folder = start_long_bake(window, clicks=2)
@@ -108,14 +114,15 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
         return window.ask(f"texgan.data.images.pixels_of({image})[::8, ::8, 0].ravel().tolist()")
 
     window.ask("[setattr(bpy.context.scene.texgan_terrain, side, 384) for side in ('width', 'height')]")
-    window.ask("setattr(view().spaces.active.shading, 'type', 'WIREFRAME')")  # quick without a GPU
-    for place in (MATERIAL_PANEL, TERRAIN_PANEL, GENERATE_TERRAIN):
-        window.click(*place)
+    window.ask("show_only('Terrain')")
+    window.click(*FIRST_PANEL)
+    generate = window.find("generate_terrain", near=440)
+    window.click(*generate)
     window.ask("setattr(view().spaces.active.shading, 'type', 'SOLID')")
     before = settled(0)
 
     window.ask("setattr(bpy.context.scene.texgan_terrain, 'tool', 'raise')")
-    window.click(*START_BRUSH)
+    window.click(*window.find("brush", near=generate[1] + 70))
     window.point(560, 400)
     window.send("mousedown", 1)
     window.point(480, 420)
@@ -129,7 +136,6 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
 
 def test_a_scan_is_made_while_the_window_lives_and_comes_onto_the_selection(window, wall_set):
     window.ask("[setattr(bpy.context.scene.texgan, side, 256) for side in ('width', 'height')]")
-    window.click(*MATERIAL_PANEL)
     assert window.ask(f"[*bpy.ops.texgan.scan(directory={str(wall_set)!r})]") == ["FINISHED"]
     assert window.ask("'scan' in texgan.tasks.background.running")
     window.wait_for("material().name == 'Wall'")

@@ -2,15 +2,18 @@
 
 import json
 import os
+import shlex
 import subprocess
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
 WIDTH, HEIGHT = 1280, 900
+# Another Blender than the one on the PATH, as a command line.
+BLENDER = shlex.split(os.environ.get("TEXGAN_TEST_BLENDER", "blender"))
 # From the sidebar's top right corner.
-TAB, GENERATE, MATERIAL_PANEL = (10, 175), (130, 345), (130, 16)
-TERRAIN_PANEL, GENERATE_TERRAIN, START_BRUSH = (130, 44), (130, 467), (130, 537)  # with the material's folded
+TAB, FIRST_PANEL = (10, 175), (130, 16)
+_COLUMN, _STEP = 150, 15
 
 
 class Window:
@@ -44,6 +47,22 @@ class Window:
         self.point(from_right, from_top)
         self.send("click", 1)
         self.settle()
+
+    def open_tab(self):
+        self.ask("setattr(view().spaces.active.shading, 'type', 'WIREFRAME')")  # quick without a GPU
+        if self.ask("hasattr(sidebar(), 'active_panel_category')"):
+            self.ask("setattr(sidebar(), 'active_panel_category', 'TexGAN'), sidebar().tag_redraw()")
+            self.settle()
+        else:
+            self.click(*TAB)
+
+    def find(self, operator, near=350):
+        """The place of an operator's button, found by hovering over the sidebar from `near` outward."""
+        for down in sorted(range(40, HEIGHT - 160, _STEP), key=lambda down: abs(down - near)):
+            self.point(_COLUMN, down)
+            if self.ask("hovered()").startswith(f"bpy.ops.texgan.{operator}("):
+                return _COLUMN, down
+        raise AssertionError(f"the sidebar shows no button for {operator}")
 
     def settle(self):
         for _ in range(3):  # each answer takes a turn of Blender's event loop
@@ -80,7 +99,7 @@ def open_window(archive, folder, environment):
         environment = environment | {"DISPLAY": f":{pipe.readline().strip()}"}
         probe = Path(__file__).with_name("window_probe.py")
         command = [
-            "blender",
+            *BLENDER,
             "--factory-startup",
             "-p",
             "0",
@@ -96,5 +115,5 @@ def open_window(archive, folder, environment):
         with (folder / "log").open("w") as log, process(command, env=environment, stdout=log, stderr=log):
             window = Window(folder, environment)
             window.settle()
-            window.click(*TAB)
+            window.open_tab()
             yield window

@@ -9,9 +9,12 @@ import bpy
 
 archive, folder = sys.argv[-2], Path(sys.argv[-1])
 bpy.context.preferences.view.show_splash = False
-bpy.ops.preferences.addon_install(filepath=archive)
-bpy.ops.preferences.addon_enable(module="texgan")
-texgan = sys.modules["texgan"]
+if bpy.app.version >= (4, 2):
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+else:
+    bpy.ops.preferences.addon_install(filepath=archive)
+    bpy.ops.preferences.addon_enable(module="texgan")
+texgan = sys.modules.get("texgan") or sys.modules["bl_ext.user_default.texgan"]
 seen = {"last": time.monotonic(), "longest_pause": 0.0, "materials": {}}
 
 
@@ -25,6 +28,33 @@ def sidebar():
 
 def material():
     return bpy.data.objects["Cube"].active_material
+
+
+def in_window(operator, *arguments, number=0, area=None, **properties):
+    window = bpy.context.window_manager.windows[number]
+    with bpy.context.temp_override(window=window, area=area or window.screen.areas[0]):
+        return list(operator(*arguments, **properties))
+
+
+def hovered():
+    """The Python command of the sidebar's button under the pointer, or ""."""
+    manager = bpy.context.window_manager
+    with bpy.context.temp_override(window=manager.windows[0], area=view(), region=sidebar()):
+        if not bpy.ops.ui.copy_python_command_button.poll():
+            return ""
+        bpy.ops.ui.copy_python_command_button()
+    return manager.clipboard
+
+
+def show_only(label):
+    for panel in bpy.types.Panel.__subclasses__():
+        if (
+            panel.__name__.startswith("TEXGAN_PT")
+            and not hasattr(panel, "bl_parent_id")
+            and panel.bl_label != label
+        ):
+            panel.poll = classmethod(lambda *_: False)
+    sidebar().tag_redraw()
 
 
 def tick():

@@ -27,7 +27,8 @@ def _property(name: str) -> Any:
         if name not in LAYING:
             modes.show_shading(context)
 
-    slider, unit = api.SLIDERS[name], math.radians if name == "rotation" else float
+    slider = api.SLIDERS[name]
+    unit = math.radians if name == "rotation" else float
     limits = map(unit, (*slider.limits, *slider.usual))
     options = {
         "name": name.replace("_", " ").capitalize(),

@@ -25,7 +25,7 @@ def load_map(path: Path, map_name: str, pack: bool) -> Any:
 
 
 def pack_in(image: bpy.types.Image, path: str = "") -> None:
-    """With any unsaved paint. `path` is where File > Unpack will write it. A missing file stays missing."""
+    """Pack an image with any unsaved paint. File > Unpack will write to `path`. A missing file stays so."""
     if not image.library and (image.is_dirty or (image.source == "FILE" and not image.packed_file)):
         with suppress(RuntimeError):
             image.pack()
@@ -39,7 +39,7 @@ def is_painted(image: bpy.types.Image) -> bool:
 
 
 def file_name(image: bpy.types.Image) -> str:
-    """As unique as the image's own name: "a.png.001" gives "a_001.png"."""
+    """A file name as unique as the image's name: "a.png.001" gives "a_001.png"."""
     suffix = Path(image.filepath).suffix or ".png"
     return (
         api.safe_name(re.sub(r"\.(\d+)$", r"_\1", image.name.replace(suffix, "")))
@@ -74,7 +74,8 @@ def open_guide(path: Path) -> Any:
             return image
         image.colorspace_settings.is_data = True
         pixels = pixels_of(image)
-        low, span = pixels[..., 0].min(), np.ptp(pixels[..., 0])
+        low = pixels[..., 0].min()
+        span = np.ptp(pixels[..., 0])
         pixels[..., :3] = (pixels[..., :3] - low) / span if span else 0.5 * bool(low)
     image.pixels.foreach_set(pixels[::-1].ravel())
     image.pack()
@@ -102,7 +103,7 @@ def picture_of(image: bpy.types.Image) -> Any:
 
 
 def map_of(image: bpy.types.Image, map_name: str) -> Any:
-    """As the engine holds that map."""
+    """The image's pixels, with the channels and the encoding that the engine has for that map."""
     return picture_of(image)[..., : api.depth_of(map_name)].copy()
 
 
@@ -115,7 +116,7 @@ def spread_of(image: bpy.types.Image) -> tuple[float, float]:
 
 
 def save_pixels(picture: Any, path: Path) -> Path:
-    """In a form that bare NumPy reads."""
+    """Save as .npy, which the engine reads without any other library."""
     with api.replacing(path) as draft:
         np.save(draft, picture)
     return path

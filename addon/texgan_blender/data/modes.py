@@ -26,7 +26,8 @@ def object_mode(context: bpy.types.Context) -> Iterator[None]:
 def editing(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Iterator[None]:
     """From object mode: edit mode on a mesh that has no object, for operators that need it."""
     objects = context.view_layer.objects
-    active, selected = objects.active, list(objects.selected)
+    active = objects.active
+    selected = list(objects.selected)
     holder = bpy.data.objects.new("TexGAN", mesh)
     context.scene.collection.objects.link(holder)
     for obj in selected:

@@ -7,7 +7,8 @@ import numpy as np
 
 from . import images
 
-_TAG, GIVEN = "texgan", "texgan_given"
+_TAG = "texgan"
+GIVEN = "texgan_given"
 _AS_MADE = {"Rotation": (0, 0, 0), "Strength": 1}
 
 
@@ -33,7 +34,8 @@ def find_or_add(
     if node is None or not any(other.type == "TEX_IMAGE" for other in tree.nodes):
         node = node or tree.nodes.new(kind)
         node.location = location
-    node[_TAG], node.select = role, False
+    node[_TAG] = role
+    node.select = False
     return node, True
 
 
@@ -48,7 +50,8 @@ def _given_key(identifier: str) -> str:
 
 def give(node: Any, identifier: str, value: float | tuple[float, ...]) -> None:
     """Set an input, unless the user has changed it since we last did, or since the node was made."""
-    socket, key = socket_of(node.inputs, identifier), _given_key(identifier)
+    socket = socket_of(node.inputs, identifier)
+    key = _given_key(identifier)
     ours = node.get(key, _AS_MADE.get(identifier, socket.default_value))
     if np.allclose(np.array(ours), np.array(socket.default_value)):
         socket.default_value = node[key] = value

@@ -85,7 +85,8 @@ def bake_terrain(job: api.TerrainJob) -> Any:
 
 def run_batch(job_file: Path) -> int:
     """The exit status: 0 only if every job was baked."""
-    faults, made = [], []
+    faults = []
+    made = []
     try:
         batch = api.read_batch(job_file)
         api.check_writable(batch.out / "materials.blend")
@@ -121,7 +122,8 @@ def _publish(made: list[Any], folder: Path) -> None:
 
 def _give_previews(assets: list[Any], sheet: Path) -> None:
     """Blender renders none without a window, so they are cut from the contact sheet."""
-    pixels, side = images.pixels_of(images.open_picture(sheet)), studio.CELL
+    pixels = images.pixels_of(images.open_picture(sheet))
+    side = studio.CELL
     for asset, cell in zip(assets, api.Window(0, 0, *pixels.shape[:2]).chunks(side, side), strict=False):
         preview = asset.preview_ensure()
         preview.image_size = (side // 2, side // 2)

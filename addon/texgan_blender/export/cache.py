@@ -51,9 +51,11 @@ def copy_beside(exported: Path) -> None:
     For a packed image an .mtl holds only a bare name. An FBX holds the path into the cache.
     """
     if exported.suffix.lower() == ".fbx":
-        naming, folder = [exported], exported.with_suffix(".fbm")
+        naming = [exported]
+        folder = exported.with_suffix(".fbm")
     else:
-        naming, folder = list(exported.parent.glob(f"{glob.escape(exported.stem)}*.mtl")), exported.parent
+        naming = list(exported.parent.glob(f"{glob.escape(exported.stem)}*.mtl"))
+        folder = exported.parent
     contents = b"".join(path.read_bytes() for path in naming if path.is_file())
     for image in filter(holds, bpy.data.images):
         name = _path_of(image).name

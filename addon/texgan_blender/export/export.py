@@ -19,7 +19,8 @@ from ..terrain import record
 
 def _active_job(context: bpy.types.Context) -> api.Job:
     """With its guide or mask written into the folder, so that the record there is whole."""
-    obj, chosen = context.object, context.scene.texgan
+    obj = context.object
+    chosen = context.scene.texgan
     terrain = record.is_terrain(obj)
     name = api.safe_name(obj.name if terrain else obj.active_material.name)
     stem = folder_of(context) / name
@@ -74,7 +75,8 @@ def _finished(task: Any, folder: Path, more: str) -> None:
 
 def _export_images(context: bpy.types.Context, material: bpy.types.Material) -> str:
     """Write maps that no job of the engine's gives, baked or painted ones, as they are."""
-    chosen, folder = context.scene.texgan, folder_of(context)
+    chosen = context.scene.texgan
+    folder = folder_of(context)
     originals.restore(material)
     maps = {name: images.map_of(image, name) for name, image in nodes.images_of(material).items()}
     if len({values.shape[:2] for values in maps.values()}) != 1:

@@ -31,8 +31,10 @@ _EXPORTERS = (
     *_COLLECTIONS,
 )
 _POLL_SECONDS = 0.1
+_GRACE_POLLS = 4  # an exporter runs a turn or two of the event loop after its browser has closed
 
 _running: list[str] = []  # the exporter that the hand-over has begun for, if any
+_polls_left = 0
 
 
 @contextmanager
@@ -101,13 +103,15 @@ def _browsing_exporter() -> str:
 
 
 def _follow_browser() -> float | None:
-    """A timer. The exporter runs in the event that closes its browser, or as a job that locks the window."""
+    """A timer that lasts as long as an exporter's file browser, and the export that follows it."""
+    global _polls_left
     manager = bpy.context.window_manager
     exporter = _browsing_exporter()
+    _polls_left = _GRACE_POLLS if exporter or manager.is_interface_locked else _polls_left - 1
     with bpy.context.temp_override(window=manager.windows[0]):
         if exporter and not _running:
             _begin(exporter)
-        if exporter or manager.is_interface_locked:
+        if _polls_left > 0:
             return _POLL_SECONDS
         if _running:
             _end(manager.operator_properties_last(_running[0]))

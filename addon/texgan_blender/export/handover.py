@@ -15,7 +15,6 @@ from bpy.app.handlers import persistent
 from ..data import images, modes
 from ..interface.operating import Operator
 from ..material import hooks, originals, record
-from ..shading import stages
 from . import cache, channels
 
 _RESTORING = ("undo_post", "redo_post", "load_post")  # events that can bring back a state from an export
@@ -23,10 +22,10 @@ _RESTORING = ("undo_post", "redo_post", "load_post")  # events that can bring ba
 
 def obstacles(material: bpy.types.Material) -> list[str]:
     """What the material has that no exporter can carry."""
-    made, tree = material.texgan, material.node_tree
+    made = material.texgan
+    tree = material.node_tree
     found = {
         "the blended projection": made.placement == "BLENDED",
-        "the layers": stages.has_layers(tree),
         "variants": made.variants > 1 or "scatter" in (node.get("texgan") for node in tree.nodes),
     }
     others = filter(None, (obstacle(material) for obstacle in hooks.obstacles))

@@ -43,11 +43,14 @@ def render_sheet(
         sample.material_slots[0].material = material
         if labels:
             text = bpy.data.curves.new(material.name, "FONT")
-            text.body, text.size, text.align_x = material.name, min(0.07, 1.7 / len(material.name)), "CENTER"
+            text.body = material.name
+            text.size = min(0.07, 1.7 / len(material.name))
+            text.align_x = "CENTER"
             _add(scene, f"{material.name} label", text, (place[0], place[1] - 0.47, 0))
     _light(scene)
     camera = bpy.data.cameras.new("Camera")
-    camera.type, camera.ortho_scale = "ORTHO", columns / zoom
+    camera.type = "ORTHO"
+    camera.ortho_scale = columns / zoom
     scene.camera = _add(scene, "Camera", camera, (0, 0, 5))
     _render(scene, path, columns * cell, rows * cell)
     return scene
@@ -62,15 +65,20 @@ def _add(scene: bpy.types.Scene, name: str, data: Any, location: tuple[float, fl
 
 def render_terrain(obj: bpy.types.Object, path: Path, size: tuple[int, int] = (960, 600)) -> None:
     """From the south, in the air. Real relief looks faint from so far away, so it is made steeper."""
-    scene, shown = bpy.data.scenes.new("Terrain"), obj.copy()
-    side, (low, high) = max(np.ptp([obj.data.vertices[i].co for i in (0, -1)], axis=0)), land.span_of(obj)
+    scene = bpy.data.scenes.new("Terrain")
+    shown = obj.copy()
+    side = max(np.ptp([obj.data.vertices[i].co for i in (0, -1)], axis=0))
+    low, high = land.span_of(obj)
     across = side if land.has_layers(obj) else 1  # layers lie at life size
     upward = across / max(side / _EXAGGERATION, (high - low) / _TALLEST)
-    shown.scale, shown.location = (across / side, across / side, upward), (0, 0, -low * upward)
+    shown.scale = (across / side, across / side, upward)
+    shown.location = (0, 0, -low * upward)
     scene.collection.objects.link(shown)
     _light(scene, math.radians(-62))
     camera = bpy.data.cameras.new("Camera")
-    camera.lens, camera.clip_start, camera.clip_end = 42, across / 100, across * 10
+    camera.lens = 42
+    camera.clip_start = across / 100
+    camera.clip_end = across * 10
     scene.camera = _add(scene, "Camera", camera, (0, -0.95 * across, 0.72 * across))
     scene.camera.rotation_euler = (math.radians(50), 0, 0)
     _render(scene, path, *size)
@@ -78,9 +86,11 @@ def render_terrain(obj: bpy.types.Object, path: Path, size: tuple[int, int] = (9
 
 
 def _render(scene: bpy.types.Scene, path: Path, width: int, height: int) -> None:
-    scene.render.engine, scene.cycles.samples = "CYCLES", 16
+    scene.render.engine = "CYCLES"
+    scene.cycles.samples = 16
     scene.cycles.use_denoising = False  # it smears fine texture, and some builds lack it
-    scene.cycles.max_bounces, scene.cycles.filter_width = 2, 1.2
+    scene.cycles.max_bounces = 2
+    scene.cycles.filter_width = 1.2
     scene.view_settings.view_transform = "Standard"
     scene.render.resolution_x, scene.render.resolution_y = width, height
     scene.render.image_settings.file_format = "JPEG" if path.suffix == ".jpg" else "PNG"

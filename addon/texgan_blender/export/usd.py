@@ -12,7 +12,8 @@ import bpy
 from .. import compat
 from ..placement import uv_maps
 
-_MAIN, _USERS = "st", "st1"
+_MAIN = "st"
+_USERS = "st1"
 
 
 def _mend(stage: Any) -> None:
@@ -22,7 +23,8 @@ def _mend(stage: Any) -> None:
     names = {uv_maps.NAME, *(material.texgan.unwrap for material in bpy.data.materials)}
     for prim in stage.TraverseAll():
         primvars = UsdGeom.PrimvarsAPI(prim)
-        ours, main = primvars.GetPrimvar(uv_maps.NAME), primvars.GetPrimvar(_MAIN)
+        ours = primvars.GetPrimvar(uv_maps.NAME)
+        main = primvars.GetPrimvar(_MAIN)
         if not main:
             continue
         if ours and not primvars.HasPrimvar(_USERS):

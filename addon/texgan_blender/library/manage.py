@@ -21,7 +21,7 @@ def _choose(context: bpy.types.Context, model: Path) -> None:
 
 
 def own_model(context: bpy.types.Context) -> gallery.Entry | None:
-    """The user's own one of the two that are chosen, the material's first."""
+    """The chosen material model if it is the user's own, or else the chosen terrain model if that is."""
     chosen = settings.entry_of(context.scene.texgan), record.entry_of(context.scene.texgan_terrain)
     return next((entry for entry in chosen if not entry.shipped), None)
 

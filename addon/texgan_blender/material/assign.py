@@ -32,7 +32,7 @@ class Spot:
 
     @property
     def material(self) -> Any:
-        """The one that all its faces have now, or None."""
+        """The material that all its faces have now, or None."""
         slots = self.obj.material_slots
         numbers = (
             {self.slot} if self.selection is None else set(_slot_numbers(self.obj)[self.selection].tolist())
@@ -110,7 +110,8 @@ def _put(spots: Sequence[Spot], material: bpy.types.Material) -> list[str]:
     chosen = set(objects)
     shared = {obj.data for obj in bpy.data.objects if obj.users and obj not in chosen}
     for spot in whole:
-        obj, old = spot.obj, spot.material
+        obj = spot.obj
+        old = spot.material
         if not obj.material_slots:
             obj.data.materials.append(None)
         slot = obj.material_slots[spot.slot]
@@ -151,7 +152,8 @@ def _about(objects: Sequence[Any], sentence: str) -> str:
 
 
 def _put_on_faces(obj: bpy.types.Object, material: bpy.types.Material, selection: Any) -> None:
-    mesh, numbers = obj.data, _slot_numbers(obj)
+    mesh = obj.data
+    numbers = _slot_numbers(obj)
     if not mesh.materials and not selection.all():
         mesh.materials.append(None)  # for the other faces
     had = [slot.material for slot in obj.material_slots]

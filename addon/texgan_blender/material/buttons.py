@@ -58,7 +58,8 @@ class Recall(Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         material = context.object.active_material
-        chosen, job = context.scene.texgan, materials.job_of(material)
+        chosen = context.scene.texgan
+        job = materials.job_of(material)
         jobs.show_job(chosen, job)
         traits.show(chosen, job, record.images_in(material.texgan.trait_maps))
         chosen.mask = material.texgan.mask or chosen.mask

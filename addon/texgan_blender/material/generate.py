@@ -43,7 +43,8 @@ class Generate(Baking):
         self._info = settings.entry_of(chosen).info
         self._targets = targets.Targets(context)
         self._preview: Preview | None = None
-        mask, trait_maps = jobs.mask_of(chosen), traits.maps_of(chosen)
+        mask = jobs.mask_of(chosen)
+        trait_maps = traits.maps_of(chosen)
         self._mask = mask.name if mask else ""  # by name, since undo outdates references
         self._trait_maps = {name: image.name for name, image in trait_maps.items()}
         job = jobs.with_pictures(jobs.job_from(chosen, task.folder), mask, trait_maps, task.folder / "input")
@@ -62,51 +63,62 @@ class Generate(Baking):
         modes.show_shading(context)
 
     def hide_preview(self, context: bpy.types.Context) -> None:
-        preview, self._preview = self._preview, None
+        preview = self._preview
+        self._preview = None
         if preview:
             with modes.object_mode(context) if context.mode != "OBJECT" else nullcontext():
                 preview.remove()
 
     def apply(self, context: bpy.types.Context, files: dict[str, str]) -> list[str]:
-        job, info = self._job, self._info
-        received = self._targets.hand_over(context, job, info, files)
+        received = self._targets.hand_over(context, self._job, self._info, files)
         said = [*received, *self._targets.refused]
+        if self._job.preview:
+            said.append(f"The material shows a preview. The full maps are in {self._job.out}.")
+        selected = self._targets.remain()
+        if received and not selected:
+            return said
         kept = {image.name for image in bpy.data.images if image.use_fake_user}
-        if job.preview:
-            said.append(f"The material shows a preview. The full maps are in {job.out}.")
-        plane = None
+        active = record.active_material(context)
+        if selected:
+            said += self._give(context, files)
+        elif active and not self.as_new and active.texgan.placement != "BAKED":
+            # With nothing selected, the shader editor still shows the active object's material.
+            self._fill(context, active, materials.load_maps(files, pack=True), context.object)
+            said.insert(0, f"Nothing is selected, so {active.name!r} was updated wherever it is.")
+        else:
+            said = [
+                "No surface was selected, so a plane was added.",
+                *said,
+                *self._give_plane(context, files),
+            ]
+        modes.show_shading(context)
+        painted = [image.name for image in bpy.data.images if image.use_fake_user and image.name not in kept]
+        return [*(f"The map that you painted on stays in the file as {name!r}." for name in painted), *said]
+
+    def _give(self, context: bpy.types.Context, files: dict[str, str], plane: Any = None) -> list[str]:
+        """Put the bake on the selection, or on `plane`. Returns what the user is told."""
+        given = []
         with modes.object_mode(context):
-            spots, active = list(self._targets.spots()), record.active_material(context)
-            if not spots and received:
-                return said
-            if not spots and active and not self.as_new and active.texgan.placement != "BAKED":
-                # With nothing selected, the shader editor still shows the active object's material.
-                self._fill(context, active, materials.load_maps(files, pack=True), context.object)
-                return [f"Nothing is selected, so {active.name!r} was updated wherever it is.", *said]
-            if not spots:
-                plane = targets.add_plane(
-                    context, gallery.label_of(job.model), materials.life_size(context, job, info)
-                )
-                spots, said = (
-                    [assign.Spot(plane, 0)],
-                    ["No surface was selected, so a plane was added.", *said],
-                )
-            placed = self._placed(spots)
-            maps, given = materials.load_maps(files, pack=True), []
+            placed = self._placed([assign.Spot(plane, 0)] if plane else list(self._targets.spots()))
+            maps = materials.load_maps(files, pack=True)
 
             def material_for(together: list[assign.Spot], placement: str) -> Any:
                 given.append(self._material_for(together, placement))
                 self._fill(context, given[-1], maps, together[0].obj)
                 return given[-1]
 
-            said += assign.give(placed, material_for, self.placement)
-        if plane and context.mode == "OBJECT":
+            said = assign.give(placed, material_for, self.placement)
+        self.report({"INFO"}, materials.placements_in_words(given) or "Updated.")  # the panel has its menu
+        return said
+
+    def _give_plane(self, context: bpy.types.Context, files: dict[str, str]) -> list[str]:
+        size = materials.life_size(context, self._job, self._info)
+        plane = targets.add_plane(context, gallery.label_of(self._job.model), size)
+        said = self._give(context, files, plane)
+        if context.mode == "OBJECT":
             plane.select_set(True)
             context.view_layer.objects.active = plane
-        modes.show_shading(context)
-        self.report({"INFO"}, materials.placements_in_words(given) or "Updated.")  # the panel has its menu
-        painted = [i.name for i in bpy.data.images if i.use_fake_user and i.name not in kept]
-        return [*(f"The map that you painted on stays in the file as {name!r}." for name in painted), *said]
+        return said
 
     def _placed(self, spots: list[assign.Spot]) -> list[tuple[assign.Spot, str]]:
         """Each spot with its placement. An updated material on plain UVs stays there until it is refitted."""
@@ -125,7 +137,7 @@ class Generate(Baking):
         ]
 
     def _material_for(self, spots: list[assign.Spot], placement: str) -> Any:
-        """The one that they have, unless that would change something else too."""
+        """The spots' present material, unless changing it would change other objects or faces too."""
         had = (spot.material for spot in spots if record.is_ours(spot.material) and not self.as_new)
         old = next((material for material in had if material.texgan.placement != "BAKED"), None)
         if old and assign.covers(spots, old):
@@ -146,7 +158,8 @@ class Generate(Baking):
         maps: dict[str, Any],
         obj: bpy.types.Object,
     ) -> None:
-        job, made = self._job, material.texgan
+        job = self._job
+        made = material.texgan
         before, after = gallery.label_of(made.model), gallery.label_of(job.model)
         if material.name.partition(".")[0] == before != after:
             material.name = after

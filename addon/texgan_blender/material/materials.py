@@ -50,7 +50,7 @@ def load_maps(files: Mapping[str, str], pack: bool, names: Iterable[str] = recor
 
 
 def life_size(context: bpy.types.Context, job: api.BakeJob, info: api.ModelInfo) -> tuple[float, float]:
-    """Of one tile, in the scene's units."""
+    """The width and height of one tile, in the scene's units."""
     pixel = (info.metres or _UNKNOWN_METRES) / (info.exemplar_size * job.detail)
     pixel /= metres_per_unit(context.scene)
     return job.size[0] * pixel, job.size[1] * pixel
@@ -63,8 +63,9 @@ def fill(
     maps: Mapping[str, Any],
     extent: float,
 ) -> None:
-    """`extent` is the width that one tile covers, and `maps` are without adjustments."""
+    """Give a material a bake. `extent` is the width that one tile covers; `maps` have no adjustments."""
     made = material.texgan
+    is_another_model = made.model != Path(job.model).stem
     made.version = record.VERSION
     made.model = Path(job.model).stem
     made.seed = min(job.seed, 2**31 - 1)
@@ -80,6 +81,8 @@ def fill(
         if image.packed_file:
             images.pack_in(image, f"//textures/{images.file_name(image)}")
     fitting.follow(material)
+    if is_another_model and made.grain and not made.along_parts:
+        made.along_parts = True
 
 
 def _measure(material: bpy.types.Material, job: api.BakeJob, info: api.ModelInfo, extent: float) -> None:
@@ -96,14 +99,15 @@ def follow_sliders(material: bpy.types.Material) -> None:
 
 
 def rewire(material: bpy.types.Material) -> None:
-    """After a change to its record."""
+    """Rebuild the material's nodes after a change to its record."""
     originals.restore(material)
     nodes.wire(material, nodes.images_of(material))
 
 
 def place(context: bpy.types.Context, material: bpy.types.Material, placement: str) -> None:
-    """The material's side of a change of placement."""
-    made, tree = material.texgan, material.node_tree
+    """Change the material's placement. Its objects have to be fitted afterwards."""
+    made = material.texgan
+    tree = material.node_tree
     if made.placement == "TILE":
         job = job_of(material)
         info = gallery.entries()[job.model].info

@@ -28,7 +28,7 @@ _STAGES = "texgan_stages"
 
 
 def surface_of(material: bpy.types.Material) -> tuple[Any, Any, Any]:
-    """Its tree, its shader and its output."""
+    """The material's node tree, its Principled BSDF and its output node."""
     compat.use_nodes(material)
     tree = material.node_tree
     output, _ = find_or_add(tree, "output", "ShaderNodeOutputMaterial", (400, 0), adopt=True)
@@ -71,10 +71,14 @@ def wire(material: bpy.types.Material, images: Mapping[str, Any]) -> None:
 
 def update(material: bpy.types.Material) -> None:
     """Follow the sliders. Nodes are added or removed only when one leaves its default, or comes back."""
-    made, layer, tree = material.texgan, material.texgan_layer, material.node_tree
+    made = material.texgan
+    layer = material.texgan_layer
+    tree = material.node_tree
     adjust = record.adjustments_of(material)
     adjust = adjust.without_pixels() if made.originals else adjust
-    images, angle, plain = images_of(material), math.radians(adjust.rotation), made.placement == "TILE"
+    images = images_of(material)
+    angle = math.radians(adjust.rotation)
+    plain = made.placement == "TILE"
     over = record.images_in(layer.maps) if made.placement in record.LIFE_SIZE else {}
     makers = {
         "turn": plain and angle and "normal" in images and groups.turn_group,
@@ -124,8 +128,9 @@ def update(material: bpy.types.Material) -> None:
 
 
 def read_version_1(material: bpy.types.Material) -> None:
-    """Its record lacks what only its nodes held."""
-    made, tree = material.texgan, material.node_tree
+    """Complete a version 1 record with the values that only its nodes held."""
+    made = material.texgan
+    tree = material.node_tree
     if made.version != 1:
         return
     if (mapping := tagged(tree, "mapping")) and GIVEN in mapping:
@@ -138,7 +143,8 @@ def read_version_1(material: bpy.types.Material) -> None:
 
 
 def _mapping(material: bpy.types.Material) -> Any:
-    tree, made = material.node_tree, material.texgan
+    tree = material.node_tree
+    made = material.texgan
     mapping, _ = find_or_add(tree, "mapping", "ShaderNodeMapping", (-1060, 0))
     kind = "ShaderNodeTexCoord" if made.placement == "TILE" else "ShaderNodeUVMap"
     if (old := tagged(tree, "coordinates")) and old.bl_idname != kind:
@@ -157,7 +163,8 @@ def _mapping(material: bpy.types.Material) -> Any:
 
 def _in_the_world(material: bpy.types.Material) -> None:
     """Make relief independent of the object's scale."""
-    tree, made = material.node_tree, material.texgan
+    tree = material.node_tree
+    made = material.texgan
     if displacement := tagged(tree, "height.adapter"):
         displacement.space = "WORLD"
         _gate(tree, displacement)

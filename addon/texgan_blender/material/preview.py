@@ -1,4 +1,4 @@
-"""The quick look that the selection wears until the bake is done."""
+"""The quick preview that the selection shows until the bake is done."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,7 +17,7 @@ _MOST_FACES = 200_000  # beyond which the window would pause for it
 
 
 class Preview:
-    """On a material of its own, so that a cancel leaves everything as it was."""
+    """It has a material of its own, so that a cancel leaves everything as it was."""
 
     def __init__(self, spots: Iterable[Spot], picture: Path, tile: tuple[float, float]) -> None:
         material = bpy.data.materials.new("TexGAN preview")
@@ -26,7 +26,8 @@ class Preview:
         self._name = material.name
         self._covered: list[tuple[str, int | None, str, Any]] = []  # object, slot if any, material, our UVs
         for spot in filter(_can_show, spots):
-            obj, mesh = spot.obj, spot.obj.data
+            obj = spot.obj
+            mesh = spot.obj.data
             before = uv_maps.coordinates(mesh, uv_maps.NAME) if uv_maps.NAME in mesh.uv_layers else None
             slot = spot.slot if obj.material_slots else None
             self._covered.append((obj.name, slot, spot.material.name if spot.material else "", before))

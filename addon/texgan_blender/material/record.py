@@ -1,4 +1,4 @@
-"""What a material of ours stores: how it was made, and how it is laid."""
+"""What a generated material stores as `material.texgan`: how it was made, and how it is laid."""
 
 import json
 from typing import Any, TypeGuard, TypeVar
@@ -16,8 +16,10 @@ from bpy.props import (
     StringProperty,
 )
 
+from ..data import modes
 from ..engine import api
 from ..models import gallery
+from ..placement import fitting
 
 AnyJob = TypeVar("AnyJob", api.BakeJob, api.TerrainJob)
 
@@ -42,8 +44,15 @@ PLACEMENTS = {
 LIFE_SIZE = ("ARCHITECTURE", "BLENDED", "OWN")
 
 
+def _refit_all(made: Any, context: bpy.types.Context) -> None:
+    if objects := [obj for obj in fitting.wearers(made.id_data) if not obj.library]:
+        with modes.object_mode(context):
+            for obj in objects:
+                fitting.fit(obj)
+
+
 class Map(bpy.types.PropertyGroup):
-    """Its `name` is the map's."""
+    """An image in a collection, whose `name` says which map it is."""
 
     image: PointerProperty(type=bpy.types.Image)
 
@@ -63,7 +72,13 @@ class MaterialRecord(bpy.types.PropertyGroup):
     variants: IntProperty(default=1, min=1, max=api.MAX_VARIANTS, description="In the images")
     laid: FloatVectorProperty(size=4, default=(1, 0, 0, 1), description="`world_to_tile`, as the UVs have it")
     skewed: BoolProperty(description="It is on an object with uneven scale")
-    grain: StringProperty(description="The texture's axis, x or y, that follows each part's length")
+    grain: StringProperty(description="The texture's axis, x or y, along which its fibres or planks run")
+    along_parts: BoolProperty(
+        name="Grain along parts",
+        description="Run the grain along the length of each loose part. Without it, the texture is upright",
+        update=_refit_all,
+        options=set(),
+    )
     unwrap: StringProperty(description="The UV map that it was baked on")
     originals: CollectionProperty(type=Map, description="While the images hold the adjustments")
 
@@ -79,13 +94,13 @@ def is_ours(material: bpy.types.Material | None) -> TypeGuard[bpy.types.Material
 
 
 def active_material(context: bpy.types.Context) -> Any:
-    """Or None, if it is not ours."""
+    """The active object's active material if `is_ours`, or else None."""
     material = context.object.active_material if context.object else None
     return material if is_ours(material) else None
 
 
 def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> AnyJob:
-    """A .blend may be a stranger's, so its job can name no file: its model must be in the gallery."""
+    """A record's job. The .blend may be a stranger's, so the model must be in the gallery, not a path."""
     api.check_version(record.version, version, repr(owner))
     try:
         job = api.from_record(kind, json.loads(record.job))
@@ -97,7 +112,7 @@ def stored_job(kind: type[AnyJob], owner: str, record: Any, version: int) -> Any
 
 
 def adjustments_of(material: bpy.types.Material) -> api.Adjustments:
-    """Rounded, since Blender's floats would fill a record with digits like 1.2000000476."""
+    """The sliders' values. They are rounded, since Blender's floats read like 1.2000000476."""
     values = {}
     for name, slider in api.SLIDERS.items():
         value = np.array(getattr(material.texgan_adjust, name), float)
@@ -114,7 +129,8 @@ def store_images(collection: Any, images: dict[str, Any]) -> None:
     collection.clear()
     for name, image in images.items():
         item = collection.add()
-        item.name, item.image = name, image
+        item.name = name
+        item.image = image
 
 
 def attach() -> None:

@@ -21,10 +21,7 @@ from ..data import images
 from ..engine import api
 from ..models import gallery
 from .file_settings import ExportSettings, SourceSettings
-from .record import MAPS as MAPS
-from .record import AnyJob as AnyJob
-from .record import Map
-from .record import stored_job as stored_job
+from .record import MAPS, Map
 
 MAX_SIDE = 65536
 _FIRST_MODEL = "bricks"
@@ -38,7 +35,7 @@ def _get_model(settings: Any) -> int:
 
 
 def usual_side(info: api.ModelInfo) -> int:
-    """With 1K, a model's best detail would leave so little ground that it repeats."""
+    """The default size. At 1K, a model's highest detail would cover so little ground that it repeats."""
     if info.scan:  # twice the picture's side, so that it has fewer repeats than the picture
         return next((side for side in (1024, 2048) if side >= 2 * info.exemplar_size), 4096)
     return 2048 if info.detail > 1 or info.exemplar_size > 1024 else 1024

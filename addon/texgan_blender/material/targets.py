@@ -53,8 +53,12 @@ class Targets:
             if editing:
                 raise api.TexganError("No face is selected. Select some, or leave edit mode.")
 
+    def remain(self) -> bool:
+        """Whether any of the selected surfaces still exists."""
+        return any(bpy.data.objects.get((name, None)) for name, *_ in self._spots)
+
     def spots(self) -> Iterator[Spot]:
-        """Those that are still there."""
+        """In object mode: the selected surfaces that still exist."""
         local = {obj.name: obj for obj in bpy.data.objects if not obj.library}
         for name, slot, faces in self._spots:
             if obj := local.get(name):

@@ -89,7 +89,7 @@ def number_of(name: str) -> int:
 
 
 def label_of(name: str) -> str:
-    """Without the edition of a shipped model."""
+    """A model's name for the panel, without the edition number of a shipped one."""
     plain = next((plain for plain, names in _editions().items() if name in names), name)
     return plain.replace("_", " ").capitalize()
 
@@ -106,7 +106,7 @@ def _editions() -> dict[str, list[str]]:
 # Blender does not copy a dynamic enum's strings, so the caches also keep them alive.
 @cache
 def model_items(terrain: bool = False) -> list[Item]:
-    """All that a script or an older file may name."""
+    """Every model that a script or an older file may name."""
     return [
         (
             name,
@@ -131,7 +131,8 @@ def _category_of(entry: Entry) -> str:
 @cache
 def matching(category: str, search: str) -> list[str]:
     """The offered materials of a category that have each word of `search`. Matches by name come first."""
-    words, order = search.lower().split(), [item[0] for item in CATEGORY_ITEMS]
+    words = search.lower().split()
+    order = [item[0] for item in CATEGORY_ITEMS]
     found = []
     for name, entry in entries().items():
         kind = _category_of(entry)

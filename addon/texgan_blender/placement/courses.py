@@ -110,7 +110,8 @@ def _welded(faces: Faces, uv: Any, one: Any, other: Any, tile_width: float) -> A
     room = _WELD * np.minimum(widths[faces.face[one[0]]], widths[faces.face[other[0]]])
     steps = uv[one] - uv[other]
     laps = np.round(steps.mean(0) / tile_width) * (tile_width, 0)  # whole tiles, where a ring closes
-    near, closing = abs(steps - laps).max((0, 2)) < room, laps.any(1)
+    near = abs(steps - laps).max((0, 2)) < room
+    closing = laps.any(1)
     spots = components(len(uv), one[:, near & ~closing].ravel(), other[:, near & ~closing].ravel())
     places = sums(spots, uv) / np.bincount(spots)[:, None]
     places[spots[other[:, near & closing]]] = places[spots[one[:, near & closing]]] - laps[near & closing]

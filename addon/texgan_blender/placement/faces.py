@@ -28,7 +28,7 @@ class Faces:
 
     @cached_property
     def face(self) -> Any:
-        """Of each corner."""
+        """The face of each corner."""
         return np.arange(len(self.counts)).repeat(self.counts)
 
     @cached_property
@@ -61,14 +61,14 @@ class Faces:
 
     @cached_property
     def twins(self) -> tuple[Any, Any]:
-        """Two arrays of corners, whose sides are the same edge."""
+        """Twin half-edges: two arrays of corners whose sides are the same edge."""
         order = np.argsort(self.edges, kind="stable")
         same = self.edges[order[1:]] == self.edges[order[:-1]]
         return order[:-1][same], order[1:][same]
 
     @cached_property
     def twin_ends(self) -> tuple[Any, Any]:
-        """Likewise [2, pairs] each: the corners of both faces that meet at either end of the edge."""
+        """For each of the `twins`, [2, pairs]: its face's corners at both ends of the edge."""
         one, other = self.twins
         ends = np.stack([other, self.following[other]])
         alike = self.vertices[one] == self.vertices[other]
@@ -105,7 +105,7 @@ def unit(vectors: Any) -> Any:
 
 
 def components(count: int, one: Any, other: Any) -> Any:
-    """Numbers from 0 for `count` things, which are equal where a chain of pairs joins them."""
+    """Label the connected components of a graph of `count` nodes, whose edges join `one` and `other`."""
     roots = np.arange(count)
     while (apart := roots[one] != roots[other]).any():
         one, other = one[apart], other[apart]
@@ -116,5 +116,5 @@ def components(count: int, one: Any, other: Any) -> Any:
 
 
 def sums(groups: Any, values: Any) -> Any:
-    """Of [count, width] values, for each group."""
+    """The sum of the rows of `values` in each group."""
     return np.stack([np.bincount(groups, column) for column in values.T], 1)

@@ -23,7 +23,7 @@ _DEFORMING = {"ARMATURE", "CLOTH", "SOFT_BODY"}
 _FITTED = "texgan_fit"  # an object's property: its `shape_of` when it was fitted
 _STATE = "texgan_state"  # an object's property: its `_state_of` when `keep_up` last acted
 _MENDED = "texgan_mended"  # an object's property: it was given the UV modifier, so a missing one was deleted
-_NEAR = 64.0  # scene units: how far from the origin the blended projection may be anchored
+_NEAR = 64.0  # the blended projection is anchored within this of the origin, for float32's sake
 _SKEWED = 1.1  # the ratio of an object's scales from which its normal maps need correcting
 
 
@@ -41,7 +41,7 @@ def obstacle(obj: bpy.types.Object, placement: str) -> str:
 
 
 def choose(obj: bpy.types.Object, chosen: Any, patterned: bool, grained: bool = False) -> str:
-    """The placement that suits the `chosen` faces. A pattern suffers more from blending than from seams."""
+    """The placement that suits the `chosen` faces. Blending spoils a regular pattern more than seams do."""
     if obstacle(obj, "ARCHITECTURE"):
         return "BLENDED"
     mesh = obj.data
@@ -87,7 +87,7 @@ def needs_refit(obj: bpy.types.Object) -> bool:
 
 
 def shape_of(obj: bpy.types.Object) -> list[float]:
-    """What of its transform the UVs depend on: all but its place and its heading."""
+    """The part of an object's transform that its UVs depend on: all but its location and its heading."""
     linear = np.array(obj.matrix_world)[:3, :3]
     return [*(linear.T @ linear).ravel().tolist(), *linear[2].tolist(), float(np.sign(np.linalg.det(linear)))]
 
@@ -97,7 +97,8 @@ def fit(obj: bpy.types.Object) -> None:
     materials = materials_of(obj)
     obj[_FITTED] = shape_of(obj)
     if any(material.texgan.placement == "BLENDED" for material in materials):
-        _anchor(obj)
+        location = np.array(obj.matrix_world.translation)
+        projection.anchor(obj, (projection.TILT, projection.ORIGIN), location - np.fmod(location, _NEAR))
     if materials:
         displacement.mark(obj, materials)
     if obj.type != "MESH":
@@ -145,11 +146,13 @@ def _pin_coordinates(obj: bpy.types.Object) -> None:
 def _laid(obj: bpy.types.Object, materials: list[Any]) -> Any:
     """Our UV map's coordinates. Faces with other materials get a copy of the user's UVs, for exporters."""
     mesh = obj.data
-    faces, theirs = uv_maps.faces_of(mesh, obj.matrix_world), uv_maps.users_map(mesh)
+    faces = uv_maps.faces_of(mesh, obj.matrix_world)
+    theirs = uv_maps.users_map(mesh)
     own = uv_maps.coordinates(mesh, theirs) if theirs else shapes.boxed(faces)
     uv = own.copy()
     for material in materials:
-        made, chosen = material.texgan, faces_with(obj, material)
+        made = material.texgan
+        chosen = faces_with(obj, material)
         corners = chosen[faces.face]
         if made.placement == "BAKED":
             if made.unwrap in mesh.uv_layers:
@@ -161,11 +164,15 @@ def _laid(obj: bpy.types.Object, materials: list[Any]) -> Any:
     return uv
 
 
+def _follows_grain(made: Any) -> bool:
+    return bool(made.grain and made.along_parts and made.placement == "ARCHITECTURE")
+
+
 def _in_world_units(material: bpy.types.Material, faces: Faces, own: Any) -> Any:
     made = material.texgan
     if made.placement == "ARCHITECTURE":
         tile = np.array(made.tile) * material.texgan_adjust.scale
-        return grain.lay(faces, tile, made.grain) if made.grain else courses.lay(faces, tile[0])
+        return grain.lay(faces, tile, made.grain) if _follows_grain(made) else courses.lay(faces, tile[0])
     if made.placement == "OWN":
         return shapes.at_life_size(faces, own)
     return shapes.boxed(faces)  # for exports that are not baked
@@ -183,11 +190,12 @@ def _set_up_modifier(obj: bpy.types.Object) -> None:
 
 def _projection(obj: bpy.types.Object, material: bpy.types.Material) -> uv_modifier.Projection:
     """The frame in which the object's own faces were laid, so that courses go on into a reveal."""
-    made, world = material.texgan, np.array(obj.matrix_world)
+    made = material.texgan
+    world = np.array(obj.matrix_world)
     to_tiles = np.reshape(made.laid, (2, 2))
     heading = math.atan2(world[1, 0], world[0, 0])
     turn = np.array(Matrix.Rotation(-heading, 3, "Z"))  # floors follow the object's axes
-    if made.grain and obj.data.polygons and not obj.data.is_editmode:
+    if _follows_grain(made) and obj.data.polygons and not obj.data.is_editmode:
         parts, frames, elongated = grain.part_frames(uv_maps.faces_of(obj.data, world))
         if elongated[largest := np.bincount(parts).argmax()]:
             turn = frames[largest]
@@ -198,21 +206,12 @@ def _projection(obj: bpy.types.Object, material: bpy.types.Material) -> uv_modif
     return uv_modifier.Projection(material, frame, math.fmod(turn[2] @ world[:3, 3], period), to_tiles)
 
 
-def _anchor(obj: bpy.types.Object) -> None:
-    """Where the projection stands upright. From here on it moves with the object."""
-    turn = obj.matrix_world.to_3x3().normalized()
-    if turn.is_negative:
-        turn = Matrix.Diagonal((-1, 1, 1)) @ turn
-    obj[projection.TILT] = list(turn.to_euler())
-    obj[projection.ORIGIN] = np.fmod(obj.matrix_world.translation, _NEAR).tolist()  # for float32's sake
-    obj.update_tag()
-
-
 def users_of(data: Any) -> list[Any]:
     return [obj for obj in bpy.data.objects if obj.data == data and obj.users]
 
 
 def wearers(material: bpy.types.Material) -> Iterator[Any]:
+    """The objects that have the material in a slot."""
     return (obj for obj in bpy.data.objects if any(slot.material == material for slot in obj.material_slots))
 
 
@@ -225,7 +224,8 @@ def world_to_tile(material: bpy.types.Material) -> Any:
 
 def follow(material: bpy.types.Material) -> None:
     """After a change of the tile's size or rotation: turn and scale the UVs that are laid for it."""
-    made, wanted = material.texgan, world_to_tile(material)
+    made = material.texgan
+    wanted = world_to_tile(material)
     change = wanted @ np.linalg.inv(np.reshape(made.laid, (2, 2)))
     made.laid = wanted.ravel()
     if made.placement in ("TILE", "BAKED") or np.allclose(change, np.eye(2), atol=1e-6):
@@ -240,7 +240,8 @@ def follow(material: bpy.types.Material) -> None:
         if mesh.is_editmode:
             _transform_while_editing(obj, material, Matrix(change.tolist()))
             continue
-        uv, corners = uv_maps.coordinates(mesh, uv_maps.NAME), corners_of(mesh, faces_with(obj, material))
+        uv = uv_maps.coordinates(mesh, uv_maps.NAME)
+        corners = corners_of(mesh, faces_with(obj, material))
         uv[corners] = uv[corners] @ change.T
         uv_maps.write(mesh, uv)
 
@@ -249,7 +250,8 @@ def _transform_while_editing(obj: bpy.types.Object, material: bpy.types.Material
     import bmesh  # type: ignore[import-not-found, unused-ignore]
 
     edited = bmesh.from_edit_mesh(obj.data)
-    layer, slots = edited.loops.layers.uv.get(uv_maps.NAME), obj.material_slots
+    layer = edited.loops.layers.uv.get(uv_maps.NAME)
+    slots = obj.material_slots
     has = {number for number, slot in enumerate(slots) if slot.material == material}
     for corner in (corner for face in edited.faces if face.material_index in has for corner in face.loops):
         corner[layer].uv = change @ corner[layer].uv

@@ -1,4 +1,4 @@
-"""What can be told from a shape, and from the UVs that it came with. It knows no `bpy`."""
+"""Classifying a shape, and rescaling or checking the UVs that it came with. It knows no `bpy`."""
 
 from typing import Any
 
@@ -7,22 +7,23 @@ import numpy as np
 from .faces import Faces, sums, unit
 
 NEAR_TILES = 16  # how far from the origin of UV space an island may lie
-_TRUE = np.sin(np.radians(1))  # what is built is level or plumb to within this
-_GRID, _DOTS = 64, 100  # cells a side, and dots in a cell that is covered once
+_PLUMB = np.sin(np.radians(1))  # what is built is level or plumb to within this
+_GRID, _SAMPLES = 64, 100  # cells a side, and samples in a cell that is covered once
 
 
 def is_built(faces: Faces) -> bool:
     """Whether most of its area is floors, walls, roofs, vaults and slabs, and not freely curved."""
     one, other = faces.twins
-    panel, rise = faces.panels[faces.face], abs(faces.normals[:, 2])
-    level = abs(unit(faces.sides)[:, 2]) < _TRUE
+    panel = faces.panels[faces.face]
+    rise = abs(faces.normals[:, 2])
+    level = abs(unit(faces.sides)[:, 2]) < _PLUMB
     soft, inner = np.zeros((2, len(panel)), bool)
     for corners in (one, other):
         inner[corners] = panel[one] == panel[other]
         soft[corners] = faces.soft
     has_eaves = np.bincount(panel, level & ~soft) > 0
     curved = np.bincount(panel, soft & ~inner & ~level) > 0
-    built = (rise < _TRUE) | (1 - rise**2 < _TRUE**2) | (has_eaves | ~curved)[faces.panels]
+    built = (rise < _PLUMB) | (1 - rise**2 < _PLUMB**2) | (has_eaves | ~curved)[faces.panels]
     return bool(faces.areas[built].sum() >= faces.areas.sum() / 2)
 
 
@@ -57,13 +58,14 @@ def near_origin(faces: Faces, uv: Any) -> Any:
 
 
 def _medians(groups: Any, values: Any, weights: Any) -> Any:
-    order, totals = np.lexsort((values, groups)), np.bincount(groups, weights + 1e-12)
+    order = np.lexsort((values, groups))
+    totals = np.bincount(groups, weights + 1e-12)
     middles = np.searchsorted((weights[order] + 1e-12).cumsum(), totals.cumsum() - totals / 2)
     return values[order[middles.clip(0, len(order) - 1)]]
 
 
 def is_unique(faces: Faces, uv: Any) -> bool:
-    """Whether each face has a part of the unit square to itself, which dots thrown on the faces tell."""
+    """Whether each face has a part of the unit square to itself, judged by random samples on the faces."""
     first = uv[faces.starts][faces.face]
     near, far = uv - first, uv[faces.following] - first  # a fan of triangles
     signed = (near[:, 0] * far[:, 1] - near[:, 1] * far[:, 0]) / 2
@@ -72,11 +74,12 @@ def is_unique(faces: Faces, uv: Any) -> bool:
         return False
     if not 0 < areas.sum() < 1.01:
         return False
-    dice, shares = np.random.default_rng(0), abs(signed)
-    hit = dice.choice(len(uv), round(shares.sum() * _GRID**2 * _DOTS) + 1, p=shares / shares.sum())
-    a, b = np.sort(dice.random((2, len(hit), 1)), 0)
-    dots = first[hit] + a * near[hit] + (b - a) * far[hit]
+    random = np.random.default_rng(0)
+    shares = abs(signed)
+    hit = random.choice(len(uv), round(shares.sum() * _GRID**2 * _SAMPLES) + 1, p=shares / shares.sum())
+    a, b = np.sort(random.random((2, len(hit), 1)), 0)
+    samples = first[hit] + a * near[hit] + (b - a) * far[hit]
     # Where a face is concave, the fan's triangles outside it cancel.
     signs = np.sign(signed * np.bincount(faces.face, signed)[faces.face])[hit]
-    counts = np.histogram2d(dots[:, 0], dots[:, 1], _GRID, [(0, 1)] * 2, weights=signs)[0]
-    return bool((counts > 1.5 * _DOTS).sum() <= 0.005 * (counts > 0).sum())
+    counts = np.histogram2d(samples[:, 0], samples[:, 1], _GRID, [(0, 1)] * 2, weights=signs)[0]
+    return bool((counts > 1.5 * _SAMPLES).sum() <= 0.005 * (counts > 0).sum())

@@ -20,7 +20,8 @@ _ISLAND_MARGIN = 0.02
 
 
 def faces_of(mesh: bpy.types.Mesh, matrix: Any) -> Faces:
-    world, vertices = np.array(matrix), read(mesh.loops, "vertex_index", dtype=np.int32)
+    world = np.array(matrix)
+    vertices = read(mesh.loops, "vertex_index", dtype=np.int32)
     return Faces(
         (read(mesh.vertices, "co", 3) @ world[:3, :3].T + world[:3, 3])[vertices],
         vertices,
@@ -63,7 +64,8 @@ def write(mesh: bpy.types.Mesh, uv: Any) -> None:
 
     A mesh without UVs first gets a copy of ours as its active map, where the user's next unwrap will land.
     """
-    layers, spare = mesh.uv_layers, _spare_of(mesh)
+    layers = mesh.uv_layers
+    spare = _spare_of(mesh)
     if not layers:
         spare = mesh[_SPARE] = layers.new(name="UVMap", do_init=False).name
     if NAME not in layers:
@@ -84,7 +86,8 @@ def remove(mesh: bpy.types.Mesh) -> None:
 def unwrap_of(context: bpy.types.Context, obj: bpy.types.Object, chosen: Any) -> tuple[str, bool]:
     """The name of a map in which no two `chosen` faces overlap, and whether it had to be made."""
     mesh = obj.data
-    faces, corners = faces_of(mesh, obj.matrix_world).only(chosen), corners_of(mesh, chosen)
+    faces = faces_of(mesh, obj.matrix_world).only(chosen)
+    corners = corners_of(mesh, chosen)
     for name in users_maps(mesh):
         if shapes.is_unique(faces, coordinates(mesh, name)[corners]):
             return name, False

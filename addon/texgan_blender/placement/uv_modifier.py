@@ -129,7 +129,8 @@ def _build(graph: Graph) -> None:
 
 def _projected(position: Wire, normal: Wire) -> Wire:
     """On walls and roofs u runs level and v up the slope. Floors are seen from above."""
-    graph, rise = normal.graph, normal.parts()[2]
+    graph = normal.graph
+    rise = normal.parts()[2]
     is_floor = rise.math("ABSOLUTE").math("GREATER_THAN", FLOOR)
     level = _cross(graph.vector(0, 0, 1), normal).math("NORMALIZE")
     along = level + (graph.vector(rise.math("SIGN"), 0, 0) - level) * is_floor

@@ -46,7 +46,8 @@ def _main(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
 
 
 def _size(column: bpy.types.UILayout, chosen: Any) -> None:
-    info, row = settings.entry_of(chosen).info, column.row(align=True)
+    info = settings.entry_of(chosen).info
+    row = column.row(align=True)
     for side in _SIDES:
         pressed = chosen.width == chosen.height == side
         row.operator("texgan.set_size", text=f"{side // 1024}K", depress=pressed).side = side
@@ -65,7 +66,8 @@ def _size(column: bpy.types.UILayout, chosen: Any) -> None:
 
 
 def _placed(column: bpy.types.UILayout, context: bpy.types.Context, material: bpy.types.Material) -> None:
-    made, row = material.texgan, column.row()
+    made = material.texgan
+    row = column.row()
     row.label(text=f"{gallery.label_of(made.model)}, seed {made.seed}", icon="MATERIAL")
     row.operator("texgan.recall", text="", icon="EYEDROPPER")
     if made.placement == "BAKED":
@@ -77,6 +79,8 @@ def _placed(column: bpy.types.UILayout, context: bpy.types.Context, material: bp
     button.alert = fitting.needs_refit(context.object)
     button.ui_units_x = 2.4
     button.operator("texgan.refit")
+    if made.grain and made.placement == "ARCHITECTURE":
+        column.prop(made, "along_parts")
 
 
 class PlacementMenu(bpy.types.Menu):
@@ -94,7 +98,8 @@ def _traits(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     maps = traits.maps_of(chosen)
     column = layout.column(align=True)
     for number, name in enumerate(traits.names_of(chosen)):
-        label, row = name.replace("_", " ").capitalize(), column.row(align=True)
+        label = name.replace("_", " ").capitalize()
+        row = column.row(align=True)
         if name in maps:
             row.prop(chosen.trait_maps[name], "image", text=label)
         else:

@@ -20,7 +20,8 @@ class Task:
 
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="texgan-"))
-        self.done, self.note = 0.0, ""
+        self.done = 0.0
+        self.note = ""
         self.result: Event | None = None
         self.error = ""
         self.stopping = False
