@@ -7,22 +7,48 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..base.arrays import Maps
+import numpy as np
+
+from ..base.arrays import Array, Maps
 from ..base.plane import Window
 from ..base.progress import Notify
 from ..export.writers.overview import block_means, factor_for
+from ..inference.backends.choose import Backend
+from ..maps.kinds import LAYER_ROLES, SPLAT_NAMES
 from ..model.library import load_model
 from ..terrain.ground import Ground
+from ..terrain.lands import Land
 from ..terrain.layers.layers import Layer
+from ..terrain.scatter.rules import GROUND_COVER, ScatterRule
+from ..terrain.scatter.scatter import POINT, Scatter
+from ..terrain.sculpt.roads import RoadLine
 from ..terrain.strokes import Stroke
 from ..terrain.terrain import Terrain
 from ..terrain.tilegan.changes import merged
-from .layers import LayerTexture, texture_of, texture_side
+from .layers import LayerTexture, coloured, texture_of, texture_side
 from .terrain import TerrainJob
 
 _PATCH = 1024  # an edit may have to wait for one; those of a terrain with layers are half as wide
 _PAUSE_SECONDS = 0.4
-_OF_TEXTURE = ("material", "color", "seed", "metres")
+_OF_TEXTURE = ("material", "color", "seed", "metres", "traits")
+_SHARPEST, _LEAST_SIDE = ("ground", "rock"), 256
+
+DRY_GROUND = "dry_ground"  # the role of the ground layer's second texture
+
+
+def by_role(layers: Sequence[Layer], land: Land) -> dict[str, Layer]:
+    """The layer of each texture that Blender shows."""
+    return dict(zip(LAYER_ROLES, layers, strict=False)) | ({DRY_GROUND: layers[0]} if land.sketched else {})
+
+
+def shown_texture(
+    role: str, layer: Layer, layers: int, size: tuple[int, int], backend: Backend, device: str = "auto"
+) -> LayerTexture:
+    """The texture of one role, on a terrain of that size. Among many `layers` the lesser are smaller."""
+    side = texture_side(size)
+    if role not in _SHARPEST and layers > len(SPLAT_NAMES):
+        side = max(side // 2, _LEAST_SIDE)
+    return texture_of(coloured([layer])[0], side, backend, device)
 
 
 @dataclass(frozen=True)
@@ -30,6 +56,13 @@ class Patch:
     top: int  # in the pixels of the shown picture
     left: int
     maps: Maps
+
+
+@dataclass(frozen=True, eq=False)
+class Planting:
+    kinds: tuple[str, ...]
+    points: Array  # of `POINT`
+    cover: Array  # [rows, columns, 2] on the shown picture: the densities of grass and of stones
 
 
 class Editing:
@@ -40,9 +73,11 @@ class Editing:
     """
 
     def __init__(self, job: TerrainJob, side: int, has: bool, notify: Notify) -> None:
-        model, self._job = load_model(job.model), job
+        model = load_model(job.model)
+        self._job = job
         self._terrain = terrain = job.surface(model, notify)
-        self._factor, self._layered = factor_for(terrain.tile, side), "splat" in terrain.map_names
+        self._factor = factor_for(terrain.tile, side)
+        self._layered = "splat" in terrain.map_names
         passes = [] if has else [terrain]
         if passes and job.rounds and self._factor == 1 and not self._layered:  # else it takes too long twice
             passes.insert(0, replace(job, rounds=0).surface(model, notify))
@@ -51,8 +86,9 @@ class Editing:
         self._due = [item for one in passes for item in self._patches(one, one.tile)]
         self._edited: list[Window] = []
         self._brush = (0.0, 0.0)  # its row and column
-        self._textures = dict(enumerate(terrain.layers)) if self._layered and not has else {}
-        self._thread, self._done = ThreadPoolExecutor(1), 0
+        self._textures = by_role(terrain.layers, terrain.land) if self._layered and not has else {}
+        self._thread = ThreadPoolExecutor(1)
+        self._done = 0  # patches, since there were last none due
         self._solving: Future[Ground] | None = None
         self._unsettled_since: float | None = None
 
@@ -67,7 +103,8 @@ class Editing:
         return self._solving is not None or self._unsettled_since is not None
 
     def change(self, strokes: Sequence[Stroke], guide: Path | None, layers: Sequence[Layer] = ()) -> None:
-        terrain, before = self._terrain, self._terrain.layers
+        terrain = self._terrain
+        before = by_role(terrain.layers, terrain.land)
         windows = terrain.editor.draft_guide(guide) if guide != self._job.guide else []
         windows += terrain.editor.draft_strokes(strokes)
         self._job = replace(self._job, guide=guide)
@@ -79,10 +116,10 @@ class Editing:
             self._edited, self._unsettled_since = merged([*self._edited, *windows]), time.monotonic()
         if terrain.set_layers(layers):
             self._due = self._patches(terrain, terrain.tile)
-        for number, new in enumerate(terrain.layers):
-            old = before[number] if number < len(before) else Layer()
-            if self._layered and any(getattr(old, name) != getattr(new, name) for name in _OF_TEXTURE):
-                self._textures[number] = new
+        for role, new in by_role(terrain.layers, terrain.land).items():
+            old = before.get(role, Layer())
+            if self._layered and any(getattr(old, name, 0) != getattr(new, name, 0) for name in _OF_TEXTURE):
+                self._textures[role] = new
 
     def next_patch(self) -> Patch | None:
         edits = [item for window in self._edited for item in self._patches(self._terrain, window)]
@@ -101,12 +138,33 @@ class Editing:
             block_means(terrain.maps(window), self._factor),
         )
 
-    def next_texture(self) -> tuple[int, LayerTexture] | None:
-        """A layer's number and its texture, if one is due."""
+    def next_texture(self) -> tuple[str, LayerTexture] | None:
+        """A layer's role and its texture, if one is due."""
         if not self._textures:
             return None
-        number, job = min(self._textures), self._job
-        return number, texture_of(self._textures.pop(number), texture_side(job.size), job.backend, job.device)
+        role, job = next(iter(self._textures)), self._job
+        return role, shown_texture(
+            role, self._textures.pop(role), len(self._terrain.layers), job.size, job.backend, job.device
+        )
+
+    @property
+    def roads(self) -> tuple[RoadLine, ...]:
+        return self._terrain.roads if self._terrain.land.sketched else ()
+
+    def planting(self, rules: Sequence[ScatterRule]) -> Planting:
+        """The scatter of the terrain as it stands."""
+        scatter, covers = Scatter(self._terrain, rules), []
+        tile, rows = self._terrain.tile, _PATCH // 2 * self._factor
+        for strip in tile.chunks(rows, tile.width):
+            densities = scatter.densities(strip)
+            covers.append(
+                block_means({"cover": np.dstack([densities[kind] for kind in GROUND_COVER])}, self._factor)[
+                    "cover"
+                ]
+            )
+        return Planting(
+            scatter.kinds, np.concatenate([np.empty(0, POINT), *scatter.points()]), np.concatenate(covers)
+        )
 
     def _settle(self) -> None:
         if self._solving and self._solving.done():

@@ -1,7 +1,6 @@
 """Editing a terrain with the mouse, or from a script."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -20,32 +19,40 @@ _RAY_STEPS = 2000
 _RING = np.stack([part(np.linspace(0, 2 * np.pi, 49)) for part in (np.cos, np.sin)], 1)
 
 
-def _radius(chosen: Any, job: api.TerrainJob) -> float:
+def _radius(chosen: Any, job: api.TerrainJob, tool: str) -> float:
     """The brush's radius, as a share of the map's width."""
-    if chosen.tool in PATH_TOOLS:
+    if tool in PATH_TOOLS:
         return chosen.path_width / 2 / record.measures_of(job, gallery.entries()[job.model].info).metres[0]
     return chosen.radius / job.size[0]
 
 
-def add_stroke(context: bpy.types.Context, points: Any, grows: bool = False) -> None:
-    """Apply the panel's tool to the active terrain. A stroke that `grows` replaces the last one."""
-    chosen, obj = context.scene.texgan_terrain, context.object
-    live.follow(obj)  # before the change, so that it knows what the images show
-    job = record.job_of(obj)
+def stroke_of(chosen: Any, obj: bpy.types.Object, tool: str, points: Any) -> api.terrain.Stroke:
+    """A stroke on a terrain, with the panel's settings."""
+    job, info = record.job_of(obj), record.info_of(obj)
     stroke = {
-        "tool": chosen.tool,
+        "tool": tool,
         "points": points,
-        "radius": min(1.0, _radius(chosen, job)),
+        "radius": min(1.0, _radius(chosen, job, tool)),
         "cluster": int(chosen.cluster or 0),
         "source": [round(share, 5) for share in chosen.source],
         "amount": round(chosen.amount, 3),
         "rise": round(chosen.rise, 3),
     }
+    if tool == "paint":
+        stroke["layer"] = obj.texgan_layers.number
+    elif tool == "road" and api.terrain.land_of(info).sketched:
+        stroke["grade"] = round(chosen.grade / 100, 4)
     made = api.from_record(api.terrain.Stroke, stroke, "the stroke")
-    if made.sculpts and "height" not in gallery.entries()[job.model].info.maps:
+    if not made.edits_tiles and "height" not in info.maps:
         raise api.TexganError(f"{obj.name} has no heights to sculpt. Choose another tool.")
-    record.store(obj, replace(job, strokes=(*job.strokes[: -1 if grows else None], made)))
-    live.update(obj)
+    return made
+
+
+def add_stroke(context: bpy.types.Context, points: Any, grows: bool = False) -> None:
+    """Apply the panel's tool to the active terrain. A stroke that `grows` replaces the last one."""
+    chosen, obj = context.scene.texgan_terrain, context.object
+    earlier = record.job_of(obj).strokes[: -1 if grows else None]
+    live.change(obj, strokes=(*earlier, stroke_of(chosen, obj, chosen.tool, points)))
 
 
 class OnTerrain(Operator):
@@ -81,9 +88,7 @@ class ClearEdits(OnTerrain):
     bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
-        live.follow(context.object)
-        record.store(context.object, replace(record.job_of(context.object), strokes=()))
-        live.update(context.object)
+        live.change(context.object, strokes=())
 
 
 class Brush(OnTerrain):
@@ -160,7 +165,7 @@ class Brush(OnTerrain):
         if self._under is None or not record.is_terrain(obj):
             return
         job = record.job_of(obj)
-        ring = _RING * _radius(chosen, job) * job.size[0] / job.size
+        ring = _RING * _radius(chosen, job, chosen.tool) * job.size[0] / job.size
         lines = [
             (self._under + ring, (1.0, 1.0, 1.0, 1.0)),
             (np.array([*self._points, self._under]), (1.0, 0.6, 0.1, 1.0)),
@@ -177,7 +182,7 @@ class Brush(OnTerrain):
 
 def extent_of(obj: bpy.types.Object) -> Any:
     """What turns shares of the map, from its middle, into the object's x and y."""
-    return np.ptp(np.array(obj.bound_box), axis=0)[:2] * (1, -1)
+    return land.extent_of(obj) * (1, -1)
 
 
 def on_ground(obj: bpy.types.Object, places: Any) -> Any:

@@ -9,52 +9,62 @@ import numpy as np
 from ..data import images
 from ..engine import api
 from ..tasks.client import Event
-from . import copies, land, shading
+from . import copies, land, record, shading
 
 SHOWN_SIDE = 4096  # a larger terrain is shown shrunk, and exported whole
+_BLANKS = {
+    "color": (0.5, 0.5, 0.5, 1),
+    "height": (0.2, 0.2, 0.2, 1),
+    "water_level": (0.2, 0.2, 0.2, 1),
+    "normal": (0.5, 0.5, 1, 1),
+    "splat": (1, 0, 0, 0),
+    "splat2": (0, 0, 0, 0),
+}
 
 
 def blank_images(name: str, job: api.TerrainJob, info: api.ModelInfo) -> dict[str, Any]:
     factor = api.terrain.factor_for(api.Window(0, 0, *job.size), SHOWN_SIDE)
     width, height = (-(-side // factor) for side in job.size)
-    blanks = {"color": (0.5, 0.5, 0.5, 1), "height": (0.2, 0.2, 0.2, 1), "normal": (0.5, 0.5, 1, 1)}
-    blanks |= {"splat": (1, 0, 0, 0), "water": (0, 0, 0, 1), "water_level": blanks["height"]}
-    made, own = {}, (*info.maps, *(["normal"] if "height" in info.maps else []))
-    for key in shading.MAPS if info.maps == ("height",) else own:
-        deep = key in ("height", "water_level")
-        image = made[key] = bpy.data.images.new(
-            f"{name} {key}", width, height, alpha=key == "splat", float_buffer=deep, is_data=key != "color"
+    made = {}
+    for key in shading.maps_for(job, info):
+        made[key] = bpy.data.images.new(
+            f"{name} {key}",
+            width,
+            height,
+            alpha=key.startswith("splat"),
+            float_buffer=key in ("height", "water_level"),
+            is_data=key != "color",
         )
-        image.generated_color, image.use_half_precision = blanks[key], False
+        made[key].generated_color = _BLANKS.get(key, (0, 0, 0, 1))
+        made[key].use_half_precision = False
     return made
 
 
 class Canvas:
     def __init__(self, obj: bpy.types.Object) -> None:
         self._pixels = {name: images.pixels_of(image) for name, image in land.images_of(obj).items()}
+        self._surface_map = land.surface_map(record.info_of(obj), self._pixels)
         self.stale = False  # whether the images lag behind
+        self.pasted = False  # whether any patch has come
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self._pixels)
 
-    @property
-    def _surface(self) -> Any:
-        """[rows, columns] in 0..1: the land, or the water on it."""
-        return self._pixels.get("water_level", self._pixels.get("height", np.zeros((1, 1, 1))))[..., 0]
+    def plane(self, name: str, channel: int = 0) -> Any:
+        """One channel of a map as [rows, columns]. It is a single zero if the terrain lacks that map."""
+        return self._pixels[name][..., channel] if name in self._pixels else np.zeros((1, 1), np.float32)
 
     def paste(self, patch: Event) -> None:
         values, start = np.load(patch["path"]), 0
         Path(patch["path"]).unlink()
         for name in patch["maps"]:
-            part, start = (
-                values[..., start : start + api.terrain.depth_of(name)],
-                start + api.terrain.depth_of(name),
-            )
+            part = values[..., start : start + api.terrain.depth_of(name)]
+            start += part.shape[2]
             if name in self._pixels:
                 place = self._pixels[name][patch["top"] :, patch["left"] :][: len(part), : part.shape[1]]
                 place[..., : max(3, part.shape[2])] = part[: len(place), : place.shape[1]]
-        self.stale = True
+        self.stale = self.pasted = True
 
     def show(self, obj: bpy.types.Object) -> None:
         copies.make_single_user(obj)
@@ -63,13 +73,13 @@ class Canvas:
                 image.pixels.foreach_set(self._pixels[name][::-1].ravel())
                 image.update()
                 image.update_tag()
-        land.shape(obj, self._surface)
+        land.shape(obj, self.plane(self._surface_map))
         land.refresh(obj)
         self.stale = False
 
     def height_at(self, places: Any) -> Any:
-        """In 0..1, at places [n, 2] that are (x, y) as shares of the map from its top left."""
-        heights = self._surface
+        """The surface's height in 0..1, at places [n, 2]: shares of the map from its top left."""
+        heights = self.plane(self._surface_map)
         (top, down), (left, across) = (
             np.divmod(places[:, 1 - axis].clip(0, 1) * max(0, side - 1.0001), 1)
             for axis, side in enumerate(heights.shape)

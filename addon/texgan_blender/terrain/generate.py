@@ -13,7 +13,7 @@ from ..engine import api
 from ..interface.operating import Operator
 from ..models import gallery
 from ..tasks import background
-from . import canvas, copies, land, live, record, view
+from . import canvas, copies, guides, land, live, masks, parts, record, view
 
 _GUIDE_SIDE = 256
 _LOWLAND, _SEA = (0.2, 0.2, 0.2, 1), (0.05, 0.14, 0.3, 1)
@@ -30,7 +30,7 @@ class GenerateTerrain(Operator):
     )
 
     def run(self, context: bpy.types.Context) -> None:
-        obj: bpy.types.Object | None = context.object
+        obj: bpy.types.Object | None = parts.owner_of(context.object)
         chosen = context.scene.texgan_terrain
         job, entry = record.job_from(chosen), record.entry_of(chosen)
         if chosen.guide:
@@ -40,28 +40,47 @@ class GenerateTerrain(Operator):
                 entry.name,
                 entry.info,
             )
-        if self.as_new or not record.is_terrain(obj) or not obj.select_get():
+        if self.as_new or not record.is_terrain(obj) or not context.object.select_get():
             obj = None
-        elif obj.mode != "OBJECT":
+        elif context.object.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
-        if obj and obj.texgan.model == job.model:
-            job = replace(job, strokes=record.job_of(obj).strokes, layers=record.job_of(obj).layers)
-        record.measures_of(job, entry.info)  # refuses a size out of range, before anything is changed
+        measures = record.measures_of(job, entry.info)  # may refuse, before anything is changed
+        if obj:
+            copies.make_single_user(obj)
+            job = _with_edits(job, obj, entry.info)
         chosen.model_name = entry.name
         new = obj is None
         name = obj.name if obj else gallery.label_of(entry.name)
-        if obj:
-            copies.make_single_user(obj)
-        obj = land.build(
-            obj, name, job, entry.info, canvas.blank_images(name, job, entry.info), chosen.vertices
-        )
+        maps = canvas.blank_images(name, job, entry.info)
+        obj = land.build(obj, name, job, entry.info, maps, chosen.vertices)
         obj.texgan.guide = chosen.guide
         if new:
             _place(context, obj)
-        view.bring_into_view(context, obj, record.measures_of(job, entry.info), new)
+        context.view_layer.objects.active = obj
+        obj.select_set(True)
+        view.bring_into_view(context, obj, measures, new)
         background.failures.pop("terrain", None)
         live.follow(obj, afresh=True)
         live.update(obj)
+        if guides.is_place(chosen.guide) and not (job.guide_heights or (job.metres and job.relief)):
+            remedy = "This land ignores that scale. Set Real width and Relief, or choose a newer land."
+            self.tell("terrain", [guides.describe(chosen.guide), remedy])
+
+
+def _with_edits(job: api.TerrainJob, obj: bpy.types.Object, info: api.ModelInfo) -> api.TerrainJob:
+    """`job` with the strokes and rules of the terrain that it replaces, if that has the same model."""
+    if obj.texgan.model != job.model:
+        for number in range(
+            len(api.terrain.layers_of(info)) * (info.maps == ("height",)), len(api.terrain.LAYER_ROLES)
+        ):
+            masks.remove(obj, masks.layer_key(number))
+        obj.texgan_layers.layer = api.terrain.LAYER_ROLES[0]
+        return job
+    old = record.job_of(obj)
+    scatter = job.scatter if api.terrain.land_of(info).sketched else old.scatter
+    return replace(
+        job, strokes=old.strokes, layers=old.layers, scatter=scatter, scatter_rules=old.scatter_rules
+    )
 
 
 def _place(context: bpy.types.Context, obj: bpy.types.Object) -> None:
@@ -117,7 +136,7 @@ class OpenGuide(Operator):
 
     filepath: StringProperty(subtype="FILE_PATH")
     filter_image: BoolProperty(default=True, options={"HIDDEN"})
-    filter_glob: StringProperty(default="*.r16;*.r32;*.raw;*.hgt", options={"HIDDEN"})
+    filter_glob: StringProperty(default="*.r16;*.r32;*.raw;*.hgt;*.asc;*.tif;*.tiff", options={"HIDDEN"})
     filter_folder: BoolProperty(default=True, options={"HIDDEN"})
 
     def invoke(self, context: bpy.types.Context, _: Any) -> set[Any]:
@@ -125,7 +144,12 @@ class OpenGuide(Operator):
         return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        context.scene.texgan_terrain.guide = images.open_guide(Path(bpy.path.abspath(self.filepath)))
+        chosen = context.scene.texgan_terrain
+        chosen.guide = guides.open_guide(Path(bpy.path.abspath(self.filepath)))
+        if guides.is_place(chosen.guide):
+            if api.terrain.land_of(record.entry_of(chosen).info).sketched:
+                chosen.height = round(chosen.width * guides.aspect_of(chosen.guide))
+            self.tell("terrain", [guides.describe(chosen.guide)])
 
 
 def _image_editor(context: bpy.types.Context) -> Any:

@@ -6,43 +6,85 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, PointerProperty
+from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, PointerProperty, StringProperty
 
 from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..material import hooks, materials
 from ..models import gallery
-from . import land, layer_nodes, live, record, units
+from ..tasks import background
+from . import land, layer_nodes, live, masks, record, units
+
+_items: dict[tuple[str, ...], list[tuple[str, str, str]]] = {}  # Blender does not copy an enum's strings
+_ANY_ELEVATION = (-100_000.0, 100_000.0)
 
 
-def _number(chosen: Any) -> int:
-    return api.terrain.SPLAT_NAMES.index(chosen.layer)
+def _layer_items(chosen: Any, _: Any) -> list[tuple[str, str, str]]:
+    """A layer is identified by its role, and labelled with its name."""
+    obj = chosen.id_data
+    names = (
+        tuple(str(one.name) for one in record.layers_of(obj))
+        if record.is_terrain(obj)
+        else api.terrain.SPLAT_NAMES
+    )
+    items = [
+        (role, name[0].upper() + name[1:].replace("_", " "), "")
+        for role, name in zip(api.terrain.LAYER_ROLES, names, strict=False)
+    ]
+    return _items.setdefault(names, items)
 
 
 def _current(chosen: Any) -> api.terrain.Layer:
-    job = record.job_of(chosen.id_data)
-    return api.terrain.layers_of(job.model, gallery.entries()[job.model].info, job.layers)[_number(chosen)]
+    return record.layers_of(chosen.id_data)[chosen.number]
+
+
+def _replaced(
+    obj: bpy.types.Object, changed: Callable[[api.terrain.Layer], api.terrain.Layer]
+) -> tuple[api.terrain.Layer, ...]:
+    job, number = record.job_of(obj), obj.texgan_layers.number
+    layers = [*job.layers, *[api.terrain.Layer()] * (number + 1 - len(job.layers))]
+    layers[number] = changed(layers[number])
+    return tuple(layers)
 
 
 def change(obj: bpy.types.Object, changed: Callable[[api.terrain.Layer], api.terrain.Layer]) -> None:
     """Apply `changed` to the layer that the panel shows."""
-    live.follow(obj)
-    job, number = record.job_of(obj), _number(obj.texgan_layers)
-    layers = [*job.layers, *[api.terrain.Layer()] * (number + 1 - len(job.layers))]
-    layers[number] = changed(layers[number])
-    record.store(obj, replace(job, layers=tuple(layers)))
-    live.update(obj)
+    live.change(obj, layers=_replaced(obj, changed))
 
 
-def _stored(name: str) -> dict[str, Any]:
+def _stored(name: str, otherwise: Any = None) -> dict[str, Any]:
     """The getter and the setter of a number, or of a range."""
 
-    def store(chosen: Any, value: Any) -> None:
-        tidy: Any = round(value, 4) if isinstance(value, float) else tuple(sorted(round(v, 4) for v in value))
-        change(chosen.id_data, lambda layer: replace(layer, **{name: tidy}))
+    def read(chosen: Any) -> Any:
+        value = getattr(_current(chosen), name)
+        return otherwise if value is None else value
 
-    return {"get": lambda chosen: getattr(_current(chosen), name), "set": store}
+    def store(chosen: Any, value: Any) -> None:
+        change(chosen.id_data, lambda layer: replace(layer, **{name: record.rounded(value)}))
+
+    return {"get": read, "set": store}
+
+
+def _rename(chosen: Any, name: str) -> None:
+    """A setter cannot report an error, so the panel shows it. Scatter that stands on the layer follows."""
+    obj, old = chosen.id_data, _current(chosen).name
+    others = {*api.terrain.LAYER_ROLES, *(str(one.name).lower() for one in record.layers_of(obj))} - {
+        chosen.layer,
+        str(old).lower(),
+    }
+    try:
+        if name.strip().lower() in others:
+            raise api.TexganError(f"The name {name!r} is that of another layer. Choose a new one.")
+        layers = _replaced(obj, lambda layer: replace(layer, name=name.strip() or None))
+    except api.TexganError as error:
+        background.news["terrain"] = str(error)
+        return
+    new = name.strip() or chosen.layer
+    rules = (
+        replace(rule, layer=new) if rule.layer == old else rule for rule in record.job_of(obj).scatter_rules
+    )
+    live.change(obj, layers=layers, scatter_rules=tuple(rules))
 
 
 def _hex(linear: Any) -> str:
@@ -50,20 +92,28 @@ def _hex(linear: Any) -> str:
 
 
 def _colour(chosen: Any) -> Any:
-    own = record.job_of(chosen.id_data).layers[_number(chosen) :][:1]
+    own = record.job_of(chosen.id_data).layers[chosen.number :][:1]
     untinted = own and own[0].material and not own[0].color
-    shown = layer_nodes.mean_of(land.group_of(chosen.id_data), _number(chosen)) if untinted else None
-    return shown or api.terrain.to_linear(np.array(_current(chosen).srgb)).tolist()
+    shown = layer_nodes.mean_of(land.group_of(chosen.id_data), chosen.layer) if untinted else None
+    return (
+        shown
+        or api.terrain.to_linear(
+            np.array(_current(chosen).srgb if _current(chosen).color else (0.5,) * 3)
+        ).tolist()
+    )
 
 
 class TerrainLayers(bpy.types.PropertyGroup):
     layer: EnumProperty(
         name="Layer",
         description="The layer to change. Each lies on those before it",
-        items=[
-            (name, name.capitalize(), f"The splat map's {part}")
-            for name, part in zip(api.terrain.SPLAT_NAMES, ("red", "green", "blue", "alpha"), strict=True)
-        ],
+        items=_layer_items,
+    )
+    title: StringProperty(
+        name="Name",
+        description="The layer's name, here and in exports",
+        get=lambda self: _current(self).name,
+        set=_rename,
     )
     material: EnumProperty(
         name="Material",
@@ -120,6 +170,23 @@ class TerrainLayers(bpy.types.PropertyGroup):
         step=1,
         **_stored("height"),
     )
+    elevation: FloatVectorProperty(
+        name="Elevation (m)",
+        description="The metres between which it lies",
+        size=2,
+        min=-1e5,
+        max=1e5,
+        step=1000,
+        precision=0,
+        **_stored("elevation", _ANY_ELEVATION),
+    )
+    strata: FloatProperty(
+        name="Strata",
+        description="The strength of level bands in its colour",
+        min=0,
+        max=2,
+        **_stored("strata"),
+    )
     hollows: FloatProperty(
         name="Hollows",
         description="Draws it into hollows, or under 0 to ridges",
@@ -142,6 +209,10 @@ class TerrainLayers(bpy.types.PropertyGroup):
         **_stored("scree"),
     )
 
+    @property
+    def number(self) -> int:
+        return api.terrain.LAYER_ROLES.index(self.layer or "ground")
+
 
 class ResetLayer(Operator):
     bl_idname = "texgan.reset_layer"
@@ -154,22 +225,25 @@ class ResetLayer(Operator):
         return land.has_layers(context.object)
 
     def run(self, context: bpy.types.Context) -> None:
-        change(context.object, lambda _: api.terrain.Layer())
+        obj = context.object
+        live.follow(obj)
+        masks.remove(obj, masks.layer_key(obj.texgan_layers.number))
+        change(obj, lambda layer: api.terrain.Layer(name=layer.name))
 
 
 def fill(obj: bpy.types.Object) -> None:
-    """Make the layers' textures here and now, for a terrain that no engine is open for."""
+    """Give a terrain that was built from baked maps its layers' textures, its water and its scatter."""
     if group := land.group_of(obj):
         job = record.job_of(obj)
-        own = api.terrain.coloured(job.layers)
-        for number, layer in enumerate(
-            api.terrain.layers_of(job.model, gallery.entries()[job.model].info, own)
-        ):
-            file = str(gallery.entries()[layer.material or ""].path)
-            texture = api.terrain.texture_of(
-                replace(layer, material=file), api.terrain.texture_side(job.size), "numpy"
-            )
-            layer_nodes.set_texture(group, number, texture.packed(), texture.metres)
+        layers = [
+            replace(one, material=str(gallery.entries()[one.material or ""].path))
+            for one in record.layers_of(obj)
+        ]
+        for role, layer in api.terrain.by_role(layers, api.terrain.land_of(record.info_of(obj))).items():
+            texture = api.terrain.shown_texture(role, layer, len(layers), job.size, "numpy")
+            layer_nodes.set_texture(group, role, texture.packed(), texture.metres)
+        if not job.window:
+            live.furnish(obj)
 
 
 def _take(
@@ -184,7 +258,7 @@ def _take(
         )
     bpy.data.batch_remove(list(baked.values()))
     change(obj, lambda layer: replace(layer, material=job.model, seed=job.seed, color=colour))
-    return f"{gallery.label_of(job.model)} is now the {obj.texgan_layers.layer} layer of {obj.name}."
+    return f"{gallery.label_of(job.model)} is now the {obj.texgan_layers.title} layer of {obj.name}."
 
 
 _RECEIVER = hooks.Receiver(record.is_terrain, _take)

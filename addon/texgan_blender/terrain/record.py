@@ -8,6 +8,7 @@ from typing import Any, TypeGuard
 import bpy
 from bpy.props import (
     BoolProperty,
+    CollectionProperty,
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
@@ -20,9 +21,10 @@ from ..engine import api
 from ..material import settings
 from ..material.record import stored_job
 from ..models import gallery
+from . import guides, masks
 
 VERSION = 3
-_MODEL, _RELEASED_MODEL = "alpine", "mountains"
+_MODEL, _RELEASED_MODEL = "alpine_2", "mountains"
 
 
 def entry_of(chosen: Any) -> gallery.Entry:
@@ -31,11 +33,20 @@ def entry_of(chosen: Any) -> gallery.Entry:
     return gallery.entry_for(chosen.model_name or (_RELEASED_MODEL if released else _MODEL), terrain=True)
 
 
+class TerrainMask(bpy.types.PropertyGroup):
+    """Its name is a key of `masks.py`."""
+
+    image: PointerProperty(
+        name="Mask", description="A grey picture of the whole terrain", type=bpy.types.Image
+    )
+
+
 class TerrainRecord(bpy.types.PropertyGroup):
     version: IntProperty(description="Of this record; 0 on an object that is no terrain of ours")
     model: StringProperty(name="Model")
     job: StringProperty(description="The whole job with its strokes, as JSON")
     guide: PointerProperty(type=bpy.types.Image)
+    masks: CollectionProperty(type=TerrainMask)
     finished: BoolProperty(description="Whether the images showed all of the job when they were last stored")
     heights: FloatVectorProperty(description="The metres at 0 and at 1 of its height map", size=2)
     unit: FloatProperty(description="The metres in one unit of its mesh", default=1, min=1e-9)
@@ -49,8 +60,10 @@ def is_terrain(obj: bpy.types.Object | None) -> TypeGuard[bpy.types.Object]:
 
 
 def job_from(chosen: Any) -> api.TerrainJob:
+    """The job that the panel describes."""
+    entry = entry_of(chosen)
     stored = {
-        "model": entry_of(chosen).name,
+        "model": entry.name,
         "out": ".",
         "size": [chosen.width, chosen.height],
         "seed": chosen.seed,
@@ -59,13 +72,28 @@ def job_from(chosen: Any) -> api.TerrainJob:
         "rounds": chosen.rounds,
         "metres": chosen.metres,
     }
-    if "height" in entry_of(chosen).info.maps:
+    if "height" in entry.info.maps:
         stored |= {
             "relief": chosen.relief,
             "sea": chosen.sea if chosen.use_sea else None,
             "drain": {"on": True, "off": False}.get(chosen.drain),
         }
-    return api.from_record(api.TerrainJob, stored)
+    if api.terrain.land_of(entry.info).sketched:
+        stored |= {
+            "erosion": rounded(chosen.erosion),
+            "rivers": rounded(chosen.rivers),
+            "snow_line": chosen.snow_line if chosen.use_snow_line else None,
+            "tree_line": chosen.tree_line if chosen.use_tree_line else None,
+            "scatter": chosen.scatter,
+        }
+    return guides.with_scale(api.from_record(api.TerrainJob, stored), chosen.guide, entry.info)
+
+
+def rounded(value: Any) -> Any:
+    """A property's number, or its range in order, without the noise of 32-bit floats."""
+    return (
+        round(value, 4) if isinstance(value, int | float) else tuple(sorted(round(one, 4) for one in value))
+    )
 
 
 def job_of(obj: bpy.types.Object) -> api.TerrainJob:
@@ -89,18 +117,27 @@ def exported(obj: bpy.types.Object, chosen: Any) -> api.TerrainJob:
     return replace(job_of(obj), scale=(x, y, z), triangles=chosen.triangles)
 
 
+def info_of(obj: bpy.types.Object) -> api.ModelInfo:
+    return gallery.entries()[job_of(obj).model].info
+
+
+def layers_of(obj: bpy.types.Object) -> tuple[api.terrain.Layer, ...]:
+    """The terrain's layers, with the land's own values where the user has given none."""
+    return api.terrain.layers_of(info_of(obj), job_of(obj).layers)
+
+
 def measures_of(job: api.TerrainJob, info: api.ModelInfo) -> api.terrain.Measures:
     """The terrain's size in metres. A model that has no scale gives a picture two metres wide."""
-    return api.terrain.measures_of(
-        info, job.size, job.metres or (0 if info.metres else 2), job.relief, job.wrap
-    )
+    metres = job.metres or (0 if info.metres else 2)
+    return api.terrain.measures_of(info, job.size, metres, job.relief, job.wrap, job.guide_heights)
 
 
 def store(obj: bpy.types.Object, job: api.TerrainJob) -> None:
+    """Models are stored by name, and pictures as images beside the job, so that a .blend names no file."""
+    job = masks.with_paths(job.with_files(lambda file: Path(file.stem)), {})
     obj.texgan.version = VERSION
-    obj.texgan.model = Path(job.model).stem
-    job = job.with_layer_files(lambda file: Path(file.stem))
-    obj.texgan.job = json.dumps(api.to_record(replace(job, model=obj.texgan.model, out=Path(), guide=None)))
+    obj.texgan.model = Path(job.model).name
+    obj.texgan.job = json.dumps(api.to_record(replace(job, model=obj.texgan.model, out=Path())))
 
 
 def attach() -> None:
@@ -111,4 +148,4 @@ def detach() -> None:
     del bpy.types.Object.texgan
 
 
-CLASSES = (TerrainRecord,)
+CLASSES = (TerrainMask, TerrainRecord)

@@ -98,6 +98,37 @@ class TerrainSettings(bpy.types.PropertyGroup):
             ("off", "Leave", "Leave the heights as they are generated, with water in their hollows"),
         ],
     )
+    erosion: FloatProperty(
+        name="Erosion",
+        description="How deeply gullies cut the slopes",
+        default=api.terrain.EROSION,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+    )
+    rivers: FloatProperty(
+        name="Rivers",
+        description="How many rivers there are. 0 leaves the land without rivers or lakes",
+        default=api.terrain.RIVERS,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+    )
+    use_snow_line: BoolProperty(name="Snow line", description="Set the snow line, in place of the land's own")
+    snow_line: FloatProperty(name="Snow line", description="In metres", default=1200)
+    snow_line_shown: units.shown_length(
+        "snow_line", "Snow line", "The height above which snow lies", min=-1e9
+    )
+    use_tree_line: BoolProperty(name="Tree line", description="Set the tree line, in place of the land's own")
+    tree_line: FloatProperty(name="Tree line", description="In metres", default=700)
+    tree_line_shown: units.shown_length(
+        "tree_line", "Tree line", "The height at which the woods end", min=-1e9
+    )
+    scatter: BoolProperty(
+        name="Plants and rocks",
+        description="Scatter trees, shrubs, rocks and grass by the rules of the land",
+        default=True,
+    )
     vertices: IntProperty(
         name="Mesh",
         description="The most vertices along the longer side. Fewer follow the brush more quickly",
@@ -117,7 +148,7 @@ class TerrainSettings(bpy.types.PropertyGroup):
         name="Tool",
         description="What the brush does",
         items=[
-            ("cluster", "Paint", "Paint one kind of land"),
+            ("cluster", "Landform", "Paint one kind of land"),
             ("clone", "Clone", "Copy the land from where you Ctrl-clicked"),
             ("shuffle", "Shuffle", "Copy the land from around where you Ctrl-clicked, in a new order"),
             ("noise", "Noise", "Stir the land up a little"),
@@ -132,6 +163,7 @@ class TerrainSettings(bpy.types.PropertyGroup):
             ("smooth", "Smooth", "Take the small forms out of the land"),
             ("river", "River", "Cut a river along the stroke, from its higher end"),
             ("road", "Road", "Grade a road along the stroke"),
+            ("paint", "Layer", "Paint the layer that is chosen under Layers"),
         ],
     )
     cluster: EnumProperty(name="Kind", description="The kind of land to paint", items=_clusters)
@@ -155,13 +187,22 @@ class TerrainSettings(bpy.types.PropertyGroup):
     reach_shown: units.shown_length("reach", "Radius", "Of the brush, on the ground")
     path_width: FloatProperty(name="Width", description="In metres", default=12, min=0.5, max=1e5)
     path_width_shown: units.shown_length("path_width", "Width", "Of the river or the road", step=100)
+    grade: FloatProperty(
+        name="Greatest grade",
+        description="The steepest that the road may climb",
+        default=12,
+        min=1,
+        max=100,
+        precision=0,
+        subtype="PERCENTAGE",
+    )
     rise: FloatProperty(name="Height", description="In metres", min=0, max=1e5)
     rise_shown: units.shown_length(
         "rise", "Height", "How far a stroke lifts or sinks the land. 0 is a quarter of the radius", step=100
     )
     amount: FloatProperty(
         name="Amount",
-        description="How strongly a stroke stirs, flattens or smooths",
+        description="How strongly a stroke stirs, flattens, smooths or paints",
         default=0.6,
         min=0,
         max=2,

@@ -12,7 +12,7 @@ from ..material import nodes
 from ..shading.graph import discard
 from . import layer_nodes
 
-MAPS = ("color", "height", "normal", "splat", "water", "water_level")
+MAPS = ("color", "height", "normal", "splat", "water", "water_level", "splat2", "moisture")
 
 Stops = Sequence[tuple[float, tuple[float, float, float]]]
 
@@ -41,6 +41,18 @@ _PALETTES = {"canyon": _DESERT}
 _TINT_ROLES = ("altitude", "ground", "cliff", "tilt", "steepness", "tint")
 
 
+def maps_for(job: api.TerrainJob, info: api.ModelInfo) -> tuple[str, ...]:
+    """The maps that a terrain of that job shows."""
+    if info.maps != ("height",):
+        return (*info.maps, *(["normal"] if "height" in info.maps else []))
+    layers = len(api.terrain.layers_of(info, job.layers))
+    unused = {
+        "splat2": layers <= len(api.terrain.SPLAT_NAMES),
+        "moisture": not api.terrain.land_of(info).sketched,
+    }
+    return tuple(name for name in MAPS if not unused.get(name))
+
+
 def has_layer_maps(images: Mapping[str, Any]) -> bool:
     return {"color", "height", "normal", "splat", "water"} <= images.keys()
 
@@ -52,6 +64,7 @@ def wire(
     model: str,
     layers: Sequence[api.terrain.Layer],
     unit: float,
+    sketched: bool,
 ) -> None:
     """`span` is the part of the height map's range that a guide covers, and `unit` is in metres."""
     tree, shader, output = nodes.surface_of(material)
@@ -76,8 +89,18 @@ def wire(
         link_if_free(tree, sources["normal"], socket_of(adapter.inputs, "Color"))
         sources["slopes"] = adapter.outputs[0]
     if has_layer_maps(images):
-        images["splat"].alpha_mode = "CHANNEL_PACKED"
-        _add_layers(tree, shader, output, sources, layers, material.name, unit)
+        for name in images.keys() & {"splat", "splat2"}:
+            images[name].alpha_mode = "CHANNEL_PACKED"
+        shown = layers if "splat2" in images else layers[: len(api.terrain.SPLAT_NAMES)]
+        _add_layers(
+            tree,
+            shader,
+            output,
+            sources,
+            shown,
+            material.name,
+            layer_nodes.Plan(len(shown), unit, not sketched),
+        )
     else:
         _remove_layers(tree, shader, output)
         if "slopes" in sources:
@@ -95,19 +118,27 @@ def _add_layers(
     sources: Mapping[str, Any],
     layers: Sequence[api.terrain.Layer],
     name: str,
-    unit: float,
+    plan: layer_nodes.Plan,
 ) -> None:
     """`shader` keeps the overall colour and nothing else, since that is all that an exporter can take."""
     node, new = find_or_add(tree, "layers", "ShaderNodeGroup", (80, -700))
-    if not new and layer_nodes.unit_of(node.node_tree) == unit:
+    if not new and layer_nodes.plan_of(node.node_tree) == plan:
         return
-    old, node.node_tree = node.node_tree, layer_nodes.new_group(f"{name} layers", unit)
+    old, node.node_tree = node.node_tree, layer_nodes.new_group(f"{name} layers", plan)
     discard(old)
-    for number, layer in enumerate(layers):
-        layer_nodes.set_texture(node.node_tree, number, np.full((4, 4, 4), (*layer.srgb, 0.5)), 1.0)
-    feeds = (sources["color"], *sources["splat"].node.outputs, sources["water"], sources["slopes"])
-    for source, socket in zip(feeds, node.inputs, strict=True):
-        tree.links.new(source, socket)
+    for role, layer in (
+        *zip(api.terrain.LAYER_ROLES, layers, strict=False),
+        (api.terrain.DRY_GROUND, layers[0]),
+    ):
+        layer_nodes.set_texture(
+            node.node_tree, role, np.full((4, 4, 4), (*(layer.srgb if layer.color else (0.5,) * 3), 0.5)), 1.0
+        )
+    for socket in node.inputs:
+        name, _, alpha = socket.name.lower().partition(" ")
+        if source := sources.get("slopes" if name == "normal" else name):
+            tree.links.new(source.node.outputs[bool(alpha)], socket)
+        elif name == "moisture":  # a bake leaves that map out unless it is asked for
+            socket.default_value = 0.6
     mix, _ = find_or_add(tree, "layers.adapter", "ShaderNodeMixShader", (400, -200))
     mix.label = "Overall colour, or layers"
     mix.inputs[0].default_value = 1.0

@@ -6,9 +6,10 @@ import bpy
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
+from ..data.units import metres_per_unit
 from ..engine import api
 from ..interface.operating import Operator
-from . import units
+from . import guides
 
 _SIDE = 256  # of the guide
 _LEAST_METRES = 200  # a smaller mesh is a model of a landscape, and not the landscape itself
@@ -31,16 +32,10 @@ class GuideFromMesh(Operator):
         relief = float(np.ptp(heights))
         if relief < 1e-5 * width:
             raise api.TexganError(f"{obj.name} is flat from above. Sculpt some hills into it first.")
-        guide = bpy.data.images.new(
-            f"{obj.name} guide", *heights.shape[::-1], float_buffer=True, is_data=True
-        )
-        grey = (heights - heights.min()) / relief
-        guide.pixels.foreach_set(np.dstack([grey, grey, grey, np.ones_like(grey)]).ravel())
-        guide.pack()
-        chosen.guide = guide
+        chosen.guide = guides.grey_image(f"{obj.name} guide", (heights[::-1] - heights.min()) / relief)
         chosen.follow = 1.0
         chosen.height = round(chosen.width * length / width)
-        unit = units.metres_per_unit(context.scene)
+        unit = metres_per_unit(context.scene)
         if width * unit >= _LEAST_METRES:
             chosen.metres, chosen.relief = width * unit, relief * unit
 

@@ -127,8 +127,9 @@ class _Lookup:
         columns = max(2, columns_of(self._old))
         rows, left_over = divmod(len(self._old.vertices), columns)
         if not left_over and len(self._triangles) == 2 * (rows - 1) * (columns - 1):
-            cells = np.minimum(places * (columns - 1, rows - 1), (columns - 2, rows - 2)).astype(np.int32)
-            first = 2 * (cells[:, 1] * (columns - 1) + cells[:, 0])
+            column = np.searchsorted(self._old_places[1 : columns - 1, 0], places[:, 0])
+            row = np.searchsorted(self._old_places[columns:-columns:columns, 1], places[:, 1])
+            first = 2 * (row * (columns - 1) + column)
             inside = [self._barycentric(first + half, places).min(1) for half in (0, 1)]
             if np.maximum(*inside).min() > -1:
                 return first + (inside[1] > inside[0])

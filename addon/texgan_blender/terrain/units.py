@@ -1,14 +1,10 @@
-"""The engine works in metres, and a scene in units of its own."""
+"""Lengths that are stored in metres, and shown in the scene's units."""
 
 from typing import Any
 
-import bpy
 from bpy.props import FloatProperty
 
-
-def metres_per_unit(scene: bpy.types.Scene | None = None) -> float:
-    settings = (scene or bpy.context.scene).unit_settings
-    return 1.0 if settings.system == "NONE" else settings.scale_length
+from ..data.units import metres_per_unit
 
 
 def shown_length(of: str, name: str, description: str, **more: Any) -> Any:

@@ -7,7 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Euler, Vector
 
-from . import land, live
+from ..engine import api
+from . import land, live, record, water
 from .brush import OnTerrain, extent_of, on_ground
 
 _EYES = 1.7  # metres above the ground
@@ -25,8 +26,14 @@ def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures:
     cameras = [
         other.data for other in context.scene.objects if other.type == "CAMERA" and not other.data.library
     ]
+    reach = 10 * size
+    if (
+        api.terrain.land_of(record.info_of(obj)).sketched
+        and land.sea_of(record.job_of(obj), record.info_of(obj)) is not None
+    ):
+        reach = 1.5 * water.horizon_of(max(measures.metres)) / unit
     for viewer in (*views, *cameras):
-        viewer.clip_end = max(viewer.clip_end, 10 * size)
+        viewer.clip_end = max(viewer.clip_end, reach)
         viewer.clip_start = max(viewer.clip_start, min(_NEAREST / unit, size / 1e4), size / 1e5)
     for view in views if frame else ():
         middle = obj.location + Vector((0, 0, sum(measures.span) / 2 / unit if land.has_layers(obj) else 0))

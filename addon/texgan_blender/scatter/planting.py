@@ -1,0 +1,109 @@
+"""The scatter's object: a child of the terrain, whose vertices are the engine's points."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..data import images
+from ..tasks import background
+from ..tasks.client import Event
+from ..terrain import land, live, parts, record
+from . import modifier
+
+ROLE = "scatter"
+IS_SUPPORTED = bpy.app.version >= (4, 2)
+_TRANSPARENT_BOUNCES = 48  # a ray through a wood meets many leaf cards, and turns black when they run out
+_FOLLOW_SECONDS = 0.3
+_FARTHEST = 1e9  # metres, in place of infinity
+
+
+def _receive(obj: bpy.types.Object, event: Event) -> None:
+    """Take the engine's points and densities, or remove the scatter if the terrain has none."""
+    if event["event"] == "settled" and not record.job_of(obj).scatter:
+        parts.remove(obj, ROLE)
+    if event["event"] != "scatter":
+        return
+    with np.load(event["path"]) as stored:
+        points, cover = stored["points"], stored["cover"]
+    Path(event["path"]).unlink()
+    if not IS_SUPPORTED:
+        background.news["terrain"] = "Showing plants needs Blender 4.2. Export still writes them."
+        return
+    is_new = not parts.find(obj, ROLE)
+    holder = parts.emptied(obj, ROLE)
+    _store_points(holder.data, obj, points, event["kinds"])
+    old = modifier.cover_of(holder)
+    modifier.set_up(holder, _cover_image(holder.name, cover))
+    if old and not old.users:
+        bpy.data.images.remove(old)
+    for scene in obj.users_scene if is_new else ():
+        if cycles := getattr(scene, "cycles", None):
+            cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, _TRANSPARENT_BOUNCES)
+
+
+def _store_points(mesh: bpy.types.Mesh, obj: bpy.types.Object, points: Any, kinds: list[str]) -> None:
+    width, length = land.extent_of(obj)
+    x, y, z = (points[axis] / obj.texgan.unit for axis in "xyz")
+    mesh.vertices.add(len(points))
+    mesh.vertices.foreach_set(
+        "co", np.stack([x - width / 2, length / 2 - y, z], 1).astype(np.float32).ravel()
+    )
+    facts = [modifier.facts_of(kind) for kind in kinds]
+    for name, values in {
+        "kind": points["kind"],
+        "variant": np.rint(points["turn"] * 100).astype(int),
+        "turn": points["turn"],
+        "size": points["size"],
+        "near_metres": np.array([one.near_metres for one in facts], float)[points["kind"]],
+        "visible_metres": np.array([min(one.visible_metres, _FARTHEST) for one in facts], float)[
+            points["kind"]
+        ],
+    }.items():
+        kind, stored = ("FLOAT", np.float32) if values.dtype.kind == "f" else ("INT", np.int32)
+        attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, "POINT")
+        attribute.data.foreach_set("value", values.astype(stored))
+    mesh.update()
+
+
+def _cover_image(name: str, densities: Any) -> Any:
+    """The densities of grass and of stones, and how rough the ground is: not at all in water or on roads."""
+    assert live.current
+    canvas, pixels = live.current.canvas, np.ones((*densities.shape[:2], 4), np.float32)
+    dry, paved = 1 - canvas.plane("water"), canvas.plane("splat2", 3)
+    pixels[..., :2] = densities * (dry * (1 - paved))[..., None]
+    pixels[..., 2] = dry * (1 - paved) * (1 - 0.7 * canvas.plane("splat2", 2))  # a beach is smooth
+    image = bpy.data.images.new(f"{name} cover", *pixels.shape[1::-1], is_data=True)
+    image.pixels.foreach_set(pixels[::-1].ravel())
+    images.pack_in(image)
+    return image
+
+
+def refresh(obj: bpy.types.Object) -> None:
+    """Apply a change that needs no new points: of the drawing's settings, or of a kind's meshes."""
+    if IS_SUPPORTED and (holder := parts.find(obj, ROLE)):
+        modifier.set_up(holder, modifier.cover_of(holder))
+
+
+def _follow_viewer() -> float:
+    """Tell each scatter where the largest 3D view looks from."""
+    windows = bpy.context.window_manager.windows
+    views = [(area, window) for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+    if views and IS_SUPPORTED and not bpy.app.is_job_running("RENDER"):
+        area, window = max(views, key=lambda view: view[0].width * view[0].height)
+        eye = area.spaces.active.region_3d.view_matrix.inverted_safe().translation
+        for holder in parts.all_in(window.scene, ROLE):
+            modifier.set_viewer(holder, holder.matrix_world.inverted_safe() @ eye)
+    return _FOLLOW_SECONDS
+
+
+def attach() -> None:
+    live.listeners.append(_receive)
+    bpy.app.timers.register(_follow_viewer, first_interval=_FOLLOW_SECONDS, persistent=True)
+
+
+def detach() -> None:
+    live.listeners.remove(_receive)
+    if bpy.app.timers.is_registered(_follow_viewer):
+        bpy.app.timers.unregister(_follow_viewer)

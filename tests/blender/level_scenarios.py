@@ -1,0 +1,181 @@
+"""The newer lands: their water, layers, roads and scatter. Runs inside Blender, as scenarios.py does."""
+
+import json
+
+import bpy
+import numpy as np
+from helping import addon, error_of, node, pixels, play
+from mathutils import Vector
+from mathutils.bvhtree import BVHTree
+from terrain_scenarios import generate, mesh_heights, stroke
+
+
+def land(model="hills", **settings):
+    return generate(**{"model": model, "width": 128, "height": 128, "metres": 600} | settings)
+
+
+def part(obj, role):
+    return addon("terrain.parts").find(obj, role)
+
+
+def points_of(obj):
+    return addon("data.meshes").read(obj.data.vertices, "co", 3)
+
+
+def drawn(obj, *names):
+    """The places of the scatter's instances whose meshes have one of those words in their names."""
+    graph, holder = bpy.context.evaluated_depsgraph_get(), part(obj, "scatter")
+    places = [
+        one.matrix_world.translation[:]
+        for one in graph.object_instances
+        if one.is_instance
+        and one.parent.original == holder
+        and any(name in one.object.name for name in names)
+    ]
+    return np.reshape(places, (-1, 3))
+
+
+def over_ground(obj, places):
+    tree = BVHTree.FromObject(obj, bpy.context.evaluated_depsgraph_get())
+    return np.array([z - tree.ray_cast((x, y, 1e4), (0, 0, -1))[0].z for x, y, z in places[:400]])
+
+
+def stand_on_grass(obj):
+    cover = addon("data.images").pixels_of(addon("scatter.modifier").cover_of(part(obj, "scatter")))[..., 0]
+    row, column = np.add(np.unravel_index(cover[20:-20, 20:-20].argmax(), (88, 88)), 20)
+    eyes = points_of(obj).reshape(128, 128, 3)[127 - row, column] + (0, 0, 1.7)
+    bpy.context.scene.camera.location = eyes
+    return eyes
+
+
+def scatter_stands_on_the_ground_and_follows_sculpting_within_a_budget(folder):
+    obj, chosen = land(), bpy.context.scene.texgan_terrain
+    eyes = stand_on_grass(obj)
+    trees, grass = drawn(obj, "conifer", "broadleaf"), drawn(obj, "grass", "stone")
+    assert min(len(trees), len(grass)) > 300
+    assert np.abs(over_ground(obj, trees)).max() < 0.05
+    assert -0.05 < over_ground(obj, grass).min() < over_ground(obj, grass).max() < 0.8
+    assert np.linalg.norm(grass - eyes, axis=1).max() < 60
+    fine = part(obj, "scatter").evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    assert np.median(addon("data.meshes").read(fine.polygons, "area")) < 0.25
+    assert (
+        0.02 < np.median(over_ground(obj, addon("data.meshes").read(fine.vertices, "co", 3)[9000::20])) < 0.4
+    )
+
+    chosen.reach, chosen.rise = 200, 15
+    stroke("raise", (0.5, 0.5))
+    assert np.abs(over_ground(obj, drawn(obj, "conifer", "broadleaf"))).max() < 0.05
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "planted.blend"))
+    count = len(drawn(obj, ""))
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "planted.blend"))
+    obj = bpy.context.object
+    assert len(drawn(obj, "")) == count
+    obj.texgan_scatter.budget = 500
+    assert 250 < len(drawn(obj, "TexGAN")) <= 500
+    obj.texgan_scatter.enabled = False
+    assert not part(obj, "scatter")
+
+
+def scatter_is_adjusted_painted_and_swapped(folder):
+    obj = land()
+    chosen, before = obj.texgan_scatter, len(points_of(part(obj, "scatter")))
+    bpy.ops.object.duplicate()
+    copy = bpy.context.object
+    copy.texgan_scatter.kind = "broadleaf"
+    copy.texgan_scatter.density = 0
+    assert len(points_of(part(copy, "scatter"))) < before == len(points_of(part(obj, "scatter")))
+    bpy.context.view_layer.objects.active = obj
+
+    chosen.kind = "conifer"
+    bpy.ops.texgan.paint_terrain_mask(key="scatter_conifer")
+    mask = obj.texgan.masks["scatter_conifer"].image
+    mask.pixels.foreach_set(np.tile(np.arange(512).repeat(4) >= 256, 512).astype(np.float32))
+    addon("terrain.live").update(obj)
+    conifers = drawn(obj, "conifer")
+    assert len(conifers) > 1000
+    assert conifers[:, 0].min() > -10
+
+    palms = bpy.data.collections.new("Palms")
+    palms.objects.link(bpy.data.objects["Cube"])
+    bpy.data.objects["Cube"].location = (50, 50, 50)
+    bpy.ops.texgan.scatter_collection(collection="Palms", kind="conifer")
+    assert np.allclose(drawn(obj, "Cube"), conifers, atol=1e-3)
+    bpy.context.scene.texgan.folder = str(folder)
+    bpy.ops.texgan.save_terrain()
+    (rule,) = json.loads((folder / f"{obj.name}.json").read_text())["job"]["scatter_rules"]
+    assert (folder / rule["mask"]).exists()
+    bpy.ops.texgan.reset_scatter()
+    chosen.kind = "rock"
+    rocks = len(drawn(obj, "rock"))
+    bpy.ops.texgan.scatter_gltf(filepath=str(folder / rule["mesh"]))
+    assert (len(drawn(obj, "rock")), len(drawn(obj, "Cube"))) == (0, rocks)
+    bpy.ops.texgan.scatter_collection(collection="Palms", kind="Palm")
+    assert len(drawn(obj, "Cube")) > rocks
+    assert "missing or empty" in error_of(bpy.ops.texgan.scatter_collection, collection="Ferns")
+
+
+def an_island_has_a_sea_to_the_horizon_and_eight_layers_to_paint(_):
+    obj, chosen = land("island", scatter=False), bpy.context.scene.texgan_terrain
+    water = part(obj, "water")
+    assert mesh_heights(obj).min() < -3
+    assert 100_000 < water.dimensions.x < 2 * bpy.context.scene.camera.data.clip_end
+    tree = BVHTree.FromObject(water, bpy.context.evaluated_depsgraph_get())
+    for x, y, _ in [*points_of(obj)[points_of(obj)[:, 2] < -0.1][::7] * 0.9999, (30_000, 9_000, 0)]:
+        assert abs(tree.ray_cast(Vector((x, y, 100)), (0, 0, -1))[0].z) < 0.3
+    group = node(obj.active_material, "layers").node_tree
+    shown = [
+        *group.nodes,
+        *(one for one in obj.active_material.node_tree.nodes if one.outputs and one.outputs[0].is_linked),
+    ]
+    assert 12 <= len({one.image for one in shown if one.type == "TEX_IMAGE"}) <= 16
+
+    layers = obj.texgan_layers
+    layers.layer, chosen.reach = "road", 40
+    layers.title = "Market square"
+    layers.title = "rock"
+    assert layers.title == "Market square"
+    stroke("paint", (0.5, 0.5))
+    assert pixels(obj.active_material, "splat2")[64, 64, 3] > 0.95
+    bpy.ops.texgan.paint_terrain_mask(key="layer_3")
+    obj.texgan.masks["layer_3"].image.pixels.foreach_set(
+        (np.arange(512).repeat(2048) > 384).astype(np.float32)
+    )
+    snow = pixels(land("island", scatter=False).active_material, "splat")[..., 3]
+    assert (snow[100:].min() > 0.95, snow[:90].max() < 0.05) == (True, True)
+    assert not part(land("mesas", rivers=0, scatter=False), "water")
+
+
+def a_curve_becomes_a_road_that_keeps_its_grade(_):
+    obj = land(scatter=False, grade=8, path_width=14)
+    assert "No curve" in error_of(bpy.ops.texgan.road_from_curve)
+    bpy.ops.curve.primitive_bezier_circle_add(radius=150)
+    curve = bpy.context.object
+    curve.data.bevel_depth = 0.5
+    bpy.ops.texgan.road_from_curve()
+    curve.scale = (1.4, 1.4, 1)
+    bpy.ops.texgan.road_from_curve()
+    assert len(json.loads(obj.texgan.job)["strokes"]) == 1
+    points, paved = points_of(obj), pixels(obj.active_material, "splat2")[..., 3].ravel() > 0.5
+    assert paved.sum() > 400
+    assert np.allclose(np.hypot(*points[paved, :2].T), 210, atol=14)
+    curve.location.x = 5000
+    assert "does not lie over" in error_of(bpy.ops.texgan.road_from_curve)
+
+
+def a_guide_that_knows_its_scale_gives_a_place(folder):
+    y, x = np.mgrid[:40, :60]
+    heights = 900 + 150 * np.sin(x / 9) * np.cos(y / 7)
+    header = "ncols 60\nnrows 40\nxllcorner 500000\nyllcorner 4700000\ncellsize 30"
+    np.savetxt(folder / "place.asc", heights, "%.2f", header=header, comments="")
+    chosen = bpy.context.scene.texgan_terrain
+    chosen.model, chosen.width = "hills", 60
+    bpy.ops.texgan.open_guide(filepath=str(folder / "place.asc"))
+    obj = land(width=60, height=chosen.height, metres=0, follow=1, scatter=False)
+    assert np.allclose(obj.dimensions[:2], (1800, 1200))
+    assert np.sqrt(np.mean((mesh_heights(obj) - heights) ** 2)) < 5
+    land("alpine", metres=0)
+    assert "ignores that scale" in addon("tasks.background").news["terrain"]
+
+
+if __name__ == "__main__":
+    play(globals())
