@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from core.model.model import Courses, Look, Model, ModelInfo, Tiles, weight_shapes
+from core.model.model import Courses, Look, Model, ModelInfo, Tiles, Trait, TraitOffset, weight_shapes
 from core.model.network import Network, NetworkLayer
 from core.readers.exemplar.filters import blur
 from core.train.recipes.detail.network import stage_layers
@@ -110,6 +110,29 @@ def with_stages(model, count=2):
             values = np.eye(channels).reshape(shape) if len(shape) > 1 else 0 * values
         weights.setdefault(name, ((0.02 if ".out." in name else 1) * values).astype(np.float32))
     return Model(model.name, info, weights)
+
+
+def with_random_traits(model):
+    """With "rust", which goes piece by piece if there are pieces, and "moss"."""
+    random = np.random.default_rng(5)
+
+    def offsets(per_piece):
+        return tuple(
+            TraitOffset(
+                index,
+                tuple(random.normal(0, 0.3, layer.noise).round(3).tolist()),
+                (0.5, -0.3, 0.2, 0.1) * per_piece,
+            )
+            for index, layer in enumerate(model.info.network.layers)
+            if layer.op == "inject" and (layer.pieces or not per_piece)
+        )
+
+    pieces = bool(model.info.courses)
+    traits = (
+        Trait("rust", reach=(1.5, 2.5), offsets=offsets(pieces), per_piece=pieces),
+        Trait("moss", reach=(2.0, 1.0), offsets=offsets(False)),
+    )
+    return replace(model, info=replace(model.info, traits=traits))
 
 
 def tiny_terrain():

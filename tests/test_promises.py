@@ -30,7 +30,9 @@ def assert_same_picture(path, expected):
         assert np.abs(np.asarray(ours, int) - np.asarray(stored, int)).max() <= 1
 
 
-@pytest.mark.parametrize("sample", ["v1/courses", "v1/mix", "v2/sharp", "v2/scan", "v2/scan_wall"])
+@pytest.mark.parametrize(
+    "sample", ["v1/courses", "v1/mix", "v2/sharp", "v2/scan", "v2/scan_wall", "v3/steered", "v3/steered_scan"]
+)
 def test_stored_models_and_records_give_their_pictures(sample, tmp_path, monkeypatch):
     monkeypatch.setenv("TEXGAN_MODELS", str((SAMPLES / sample).parent))
     assert main(["bake", str(SAMPLES / f"{sample}.json"), "--out", str(tmp_path)]) == 0

@@ -17,14 +17,16 @@ _MOST = 1024
 def write_preview(job: BakeJob, path: Path) -> None:
     """A small seamless sample of the colour, repeated so that it has the scale of the real thing.
 
-    At this size the back end is never one that takes long to load.
+    At this size the back end is never one that takes long to load. Trait maps are left out.
     """
     model = load_model(job.model)
     ground = [max(MIN_SIDE, side // job.detail) for side in job.size]  # in the pixels of detail 1
     width, height = (min(side, _SAMPLE) for side in ground)
-    sample = Texture(model, (width, height), job.seed, maps=["color"], blend=job.blend, device="cpu").maps()[
-        "color"
-    ]
+    even = {name: value for name, value in job.traits.items() if isinstance(value, float)}
+    texture = Texture(
+        model, (width, height), job.seed, maps=["color"], blend=job.blend, traits=even, device="cpu"
+    )
+    sample = texture.maps()["color"]
     rows, columns = (
         np.linspace(0, side, min(side, _MOST), endpoint=False).astype(int) for side in ground[::-1]
     )

@@ -11,8 +11,10 @@ from ..inference.backends.base import program_for
 from ..inference.backends.choose import Backend
 from ..inference.field.blend import Blend
 from ..inference.field.field import Field
+from ..inference.field.trait_maps import TraitMaps
 from ..inference.field.variants import check_variants
 from ..inference.source import NetworkSource, Resampled, Source
+from ..inference.steering import TraitChannels, steered
 from ..inference.surface import (
     Surface,
     Wrap,
@@ -26,8 +28,6 @@ from ..maps.finish import finish
 from ..model.model import Model
 from .adjust.adjustments import Adjustments
 from .scan.quilting.source import PatchSource
-from .traits.maps import TraitMaps
-from .traits.steering import TraitChannels, steered
 from .traits.values import TraitValue, check_vary, load_values
 
 

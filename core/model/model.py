@@ -79,6 +79,10 @@ class Trait:
     features: tuple[float, ...] = field(default=(), repr=False)  # a scan's direction in its plan's features
     tint: tuple[float, float, float] = field(default=(0.0, 0.0, 0.0), repr=False)  # a scan's RGB gain at 1
 
+    def moves(self, layer: int) -> bool:
+        """Whether it offsets the inputs of the layer at that index."""
+        return any(offset.layer == layer for offset in self.offsets)
+
 
 @dataclass(frozen=True)
 class Tiles:

@@ -14,7 +14,7 @@ from core import Blend, TexganError, Texture, Window, load_model
 from core.cli.main import main
 from core.export.onnx.seeded import export_seeded
 
-from ..making import difference, pixels, python, tiny_model, with_stages
+from ..making import difference, pixels, python, tiny_model, with_random_traits, with_stages
 
 COURSES = tiny_model("courses")
 PLANKS = replace(COURSES, info=replace(COURSES.info, courses=replace(COURSES.info.courses, length=0)))
@@ -51,11 +51,31 @@ def test_a_seed_and_a_window_are_all_that_it_takes(exported, seed, window):
     assert json.loads(session.get_modelmeta().custom_metadata_map["texgan"])["version"] == 2
 
 
+@pytest.mark.parametrize("case", ["noise", "endless courses", "sharp courses", "no cross joints", "a look"])
+def test_a_graph_follows_trait_maps_as_the_engine_does(case, tmp_path):
+    model, detail, size, look = CASES[case]
+    model = with_random_traits(model)
+    export_seeded(model, tmp_path / "m.onnx", detail, size, look, traits=True)
+    onnx.checker.check_model(tmp_path / "m.onnx", full_check=True)
+    session = onnxruntime.InferenceSession(tmp_path / "m.onnx")
+    maps = np.random.default_rng(0).uniform(-1, 1, (1, 2, 5, 7)).astype(np.float32)
+    window = (-21, 30, 90, 100)
+    feed = {"seed": np.array([3]), "window": np.array(window), "traits": maps}
+    (made,) = session.run(["color"], feed if size else feed | {"span": np.array([0, 0, 48, 80])})
+    options = {"wrap": "xy" if size else "none", "blend": Blend((look,)) if look else None, "detail": detail}
+    traits = {"rust": maps[0, 0], "moss": maps[0, 1]}
+    ours = Texture(model, size or (80, 48), 3, maps=["color"], traits=traits, backend="numpy", **options)
+    assert difference({"color": made[0].transpose(1, 2, 0)}, ours.maps(Window(*window))) < 0.5
+    about = json.loads(session.get_modelmeta().custom_metadata_map["texgan"])
+    assert (about["version"], about["traits"]) == (3, ["rust", "moss"])
+
+
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [
         ("sgan", {"size": (100, 96)}, "that 16 divides"),
         ("sgan", {"look": "a"}, "one texture"),
+        ("sgan", {"traits": True}, "no traits"),
         ("mix", {"look": "random"}, "Name one"),
         ("mix", {"look": "d"}, "Choose from"),
     ],

@@ -24,19 +24,27 @@ def add_to(commands: Commands) -> None:
     add("--seeded", action="store_true", help="make the noise and the waves inside the graph")
     add("--size", type=parse_size, help="the pixels after which the plane repeats (default: never)")
     add("--look", default="", help="of a model with several, as for bake (default: the first)")
+    add("--traits", action="store_true", help="also take a map for each of the model's traits")
     export.set_defaults(run=_export)
 
 
 def _export(
-    model: str, onnx: bool, out: Path, detail: int, seeded: bool, size: tuple[int, int] | None, look: str
+    model: str,
+    onnx: bool,
+    out: Path,
+    detail: int,
+    seeded: bool,
+    size: tuple[int, int] | None,
+    look: str,
+    traits: bool,
 ) -> int:
-    if not seeded and (size or look):
-        raise TexganError("--size and --look are for the seeded graph. Add --seeded, or leave them out.")
+    if not seeded and (size or look or traits):
+        raise TexganError("--size, --look and --traits are for the seeded graph. Add --seeded.")
     loaded = load_model(model)
     path = (out if out.suffix.lower() == ".onnx" else out / f"{safe_name(loaded.name)}.onnx").expanduser()
     with reading([find_model(model)]):
         if seeded:
-            export_seeded(loaded, path, detail, size, look)
+            export_seeded(loaded, path, detail, size, look, traits)
         else:
             export_onnx(loaded, path, detail)
     if not seeded:

@@ -11,6 +11,7 @@ from ...inference.field.waves import snap, strength
 from ...model.model import Courses, Model
 from ...model.network import PIECE_NUMBERS
 from .symbols import Symbol
+from .traits import GraphTraits
 
 
 class GraphField:
@@ -23,9 +24,14 @@ class GraphField:
         seed: Symbol,
         period: tuple[int | None, int | None],
         codes: tuple[Array, Array],
+        traits: GraphTraits | None,
     ) -> None:
-        self._model, self._network, self._detail = model, model.info.network_at(detail), detail
-        self._period, self._code, self._pattern = period, *codes
+        self._model = model
+        self._network = model.info.network_at(detail)
+        self._detail = detail
+        self._period = period
+        self._code, self._pattern = codes
+        self._traits = traits
         self._seeded = _absorb(seed.constant(0), seed)
         bits = _shifted(_absorb(self._key(MaterialStream.PHASE), seed.constant(np.arange(2))), 12)
         origin = (bits.to(np.float64) + 0.5) / 2**52 * PHASE_PIXELS
@@ -33,7 +39,8 @@ class GraphField:
 
     def latent(self, index: int, rows: Symbol, columns: Symbol, shape: Symbol) -> Symbol:
         """For the layer at `index`, on those cells. `shape` is [1, 1, rows, columns]."""
-        layer, stride = self._network.layers[index], self._network.strides[index] / self._detail
+        layer = self._network.layers[index]
+        stride = self._network.strides[index] / self._detail
         places = rows, columns
         wrapped = (
             x.wrapped(pixels and round(pixels / stride))
@@ -45,8 +52,17 @@ class GraphField:
             parts.append(self._waves(centres, stride))
         if self._network.codes:
             parts.append(parts[0].constant(self._code.reshape(1, -1, 1, 1)))
+        middles = None
         if layer.pieces and (courses := self._model.info.courses):
-            parts += self._pieces(courses, centres)
+            channels, middles = self._pieces(courses, centres)
+            parts += channels
+        for number, trait in enumerate(self._model.info.traits):
+            if self._traits and trait.moves(index):
+                if trait.per_piece and middles:
+                    values = self._traits.at(number, *middles)
+                else:
+                    values = self._traits.on(number, centres, stride)
+                parts.append(values.op("Min", 0) * trait.reach[0] + values.op("Max", 0) * trait.reach[1])
         first, *others = (part.shaped("Expand", shape) for part in parts)
         return first.op("Concat", *others, axis=1)
 
@@ -63,32 +79,42 @@ class GraphField:
         )
 
     def _waves(self, centres: list[Symbol], stride: float) -> Symbol:
-        harmonics, basis = np.array(self._model.info.harmonics), self._model.lattice(self._pattern)
+        harmonics = np.array(self._model.info.harmonics)
+        basis = self._model.lattice(self._pattern)
         vectors = (harmonics @ snap(basis, self._period)).repeat(2, 0)
         fades = any(layer.op == "inject" for layer in self._network.layers[1:])
         gains = strength(harmonics @ basis, stride).repeat(2) if fades else np.ones(len(vectors))
         down, across = (
-            _fraction((centre + start) * vectors[:, axis, None, None]).to(np.float32)
+            ((centre + start) * vectors[:, axis, None, None]).fraction().to(np.float32)
             for axis, (centre, start) in enumerate(zip(centres, self._origin, strict=True))
         )
         quarters = np.resize([0.25, 0], len(vectors))[:, None, None]  # a cosine, then a sine
         return ((down + quarters + across) * (2 * np.pi)).op("Sin") * gains[:, None, None]
 
-    def _pieces(self, courses: Courses, centres: list[Symbol]) -> list[Symbol]:
+    def _pieces(self, courses: Courses, centres: list[Symbol]) -> tuple[list[Symbol], list[Symbol]]:
+        """The pieces' channels, and the row and column of each piece's middle."""
         axis = courses.axis
         frequency = snap(self._model.lattice(self._pattern), self._period)[0, axis]
         across = self._period[axis]
         count = round(abs(frequency) * across) * len(courses.edges) if across else None
         cycles = (centres[axis] + self._origin[axis]) * frequency
-        course, within = _floor(cycles) * len(courses.edges) - 1, _fraction(cycles)
+        course = cycles.floor() * len(courses.edges) - 1
+        within = cycles.fraction()
         for edge in courses.edges:
             course = course + within.at_least(edge)
         back, ahead, numbers = self._along(courses, course.wrapped(count), centres[1 - axis])
+        middle = cycles.constant(laying.course_middles(courses)).shaped(
+            "Gather", course.wrapped(len(courses.edges))
+        )
+        middles = [
+            ((course // len(courses.edges)).to(np.float64) + middle) / frequency - self._origin[axis],
+            centres[1 - axis] + (ahead - back) / 2,
+        ]
         back, ahead = back.to(np.float32), ahead.to(np.float32)
         joints = laying.joint_channels(
             back, ahead, back.op("Min", ahead), courses.width, lambda x: x.op("Exp")
         )
-        return [*joints, _standard(numbers.part(0, PIECE_NUMBERS, 1))]
+        return [*joints, _standard(numbers.part(0, PIECE_NUMBERS, 1))], middles[:: -1 if axis else 1]
 
     def _along(self, courses: Courses, course: Symbol, along: Symbol) -> tuple[Symbol, Symbol, Symbol]:
         """`hashed_pieces`: the distances back and ahead to a joint, and each piece's bytes."""
@@ -108,7 +134,7 @@ class GraphField:
 
         shift = course.wrapped(2).to(np.float64) / 2 + own.part(7, 8, 1).to(np.float64) / laying.SHIFT_STEPS
         position = along / length + shift
-        near = _floor(position)
+        near = position.floor()
         piece = near - 1 + position.at_least(joint(near)) + position.at_least(joint(near + 1))
         return (position - joint(piece)) * length, (joint(piece + 1) - position) * length, drawn(piece)
 
@@ -127,13 +153,3 @@ def _shifted(value: Symbol, bits: int | Array) -> Symbol:
 
 def _standard(noise: Symbol) -> Symbol:
     return (noise.to(np.float32) - NOISE_MEAN) / NOISE_STD
-
-
-def _floor(x: Symbol) -> Symbol:
-    """Through whole numbers, since runtimes need not have `Floor` for doubles."""
-    whole = x.to(np.int64)
-    return whole - 1 + x.at_least(whole.to(np.float64))
-
-
-def _fraction(x: Symbol) -> Symbol:
-    return x - _floor(x).to(np.float64)

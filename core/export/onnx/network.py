@@ -19,10 +19,10 @@ VERSION = 1
 
 
 def exported_network(model: Model, detail: int) -> Network:
-    """Only a learnt material is a network and nothing else."""
+    """The network to export. Scans and terrains are refused, since they need more than a network."""
     if model.info.scan:
         raise TexganError(
-            f"The model {model.name!r} is a scan: it has pieces of a picture, and no network to export. "
+            f"The model {model.name!r} is a scan: it has patches of a picture, and no network to export. "
             "Bake it, or train a generator on the picture."
         )
     if model.info.tiles:
@@ -38,14 +38,18 @@ def export_onnx(model: Model, path: Path, detail: int = 1) -> None:
 
     Its metadata `texgan` describes the inputs and the output; docs/engines.md explains it.
     """
-    network, graph, described = exported_network(model, detail), Graph(), []
+    network = exported_network(model, detail)
+    graph = Graph()
+    described = []
     ops = GraphOps(graph, model.weights)
 
     def shape(name: str, channels: int) -> tuple[int | str, ...]:
         return 1, channels, f"{name}_rows", f"{name}_columns"
 
     def latent(index: int, cells: Window) -> Value:
-        name, stride, channels = f"latent_{index}", network.strides[index], network.latent_channels(index)
+        name = f"latent_{index}"
+        stride = network.strides[index]
+        channels = network.latent_channels(index)
         described.append(
             {"name": name, "stream": index, "stride": stride, "channels": channels}
             | {"noise": network.layers[index].noise}

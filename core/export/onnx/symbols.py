@@ -42,6 +42,14 @@ class Symbol:
         """1 or 0."""
         return self.op("GreaterOrEqual", other).to(np.int64)
 
+    def floor(self) -> "Symbol":
+        """Of doubles, as whole numbers, since runtimes need not have `Floor` for doubles."""
+        whole = self.to(np.int64)
+        return whole - 1 + self.at_least(whole.to(np.float64))
+
+    def fraction(self) -> "Symbol":
+        return self - self.floor().to(np.float64)
+
     def wrapped(self, period: int | None) -> "Symbol":
         return self.op("Mod", period) if period else self
 

@@ -1,1 +1,1 @@
-"""Traits: the ways in which a material varies by nature, and steering it along them. See docs/traits.md."""
+"""Traits: finding and naming the ways in which a material varies by nature. See docs/traits.md."""

@@ -7,8 +7,8 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.grids import box_sums, interpolated
 from ...base.plane import Window
+from ...inference.field.trait_maps import TraitMaps
 from ...model.model import Model, Scan, Trait
-from .maps import TraitMaps
 from .naming import OPPONENT, colour_trait, distinct
 
 LEVELS = 32  # that a trait's 0 to 1 is rounded to, so that patches are compared in whole numbers

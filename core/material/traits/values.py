@@ -1,6 +1,6 @@
 """What a user may give as a trait's value: a number, a picture, an array or a function of the plane."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 from typing import TypeAlias
@@ -10,11 +10,9 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import TexganError, unknown
 from ...base.progress import Notify
+from ...inference.field.trait_maps import Sampler
 from ...model.model import Model
 from ...readers.pictures import read_layers
-
-Sampler: TypeAlias = Callable[[Array, Array], Array]
-"""(rows, columns), as coordinates in pixels -> values [rows, columns]."""
 
 TraitValue: TypeAlias = float | Path | str | Array | Sampler
 

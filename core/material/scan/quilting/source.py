@@ -5,10 +5,10 @@ from collections.abc import Callable
 from ....base.errors import TexganError
 from ....base.plane import Window
 from ....inference.field.blend import Blend
+from ....inference.field.trait_maps import TraitMaps
 from ....inference.source import Pending, Source
 from ....maps.kinds import channel_slices
 from ....model.model import Model
-from ...traits.maps import TraitMaps
 from ...traits.scan import tint
 from .paint import paint
 from .quilt import Quilt

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....base.arrays import Array
 from ....base.plane import Window
-from ...traits.maps import TraitMaps
+from ....inference.field.trait_maps import TraitMaps
 from ...traits.scan import LEVELS, trait_levels
 from .bank import Bank, unturned
 

@@ -1,6 +1,7 @@
 """Each trait's value anywhere on the plane: what the user gave, plus the noise of `vary`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,9 +10,11 @@ from ...base.errors import TexganError
 from ...base.grids import shrunk
 from ...base.plane import Period, Window
 from ...base.streams import MaterialStream
-from ...inference.field.noise import NOISE_MEAN, NOISE_STD, noise_at, uniform
 from ...model.model import ModelInfo
-from .values import Sampler
+from .noise import NOISE_MEAN, NOISE_STD, noise_at, uniform
+
+Sampler: TypeAlias = Callable[[Array, Array], Array]
+"""(rows, columns), as coordinates in pixels -> values [rows, columns]."""
 
 SAMPLE_SPACING = 8  # pixels between the samples of a map that are averaged over a coarse cell
 

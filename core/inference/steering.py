@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Array
-from ...base.plane import Window
-from ...inference.backends.base import Program
-from ...inference.field.courses import LaidPieces
-from ...model.model import Trait
-from ...model.network import Network
-from .maps import TraitMaps
+from ..base.arrays import Array
+from ..base.plane import Window
+from ..model.model import Trait
+from ..model.network import Network
+from .backends.base import Program
+from .field.courses import LaidPieces
+from .field.trait_maps import TraitMaps
 
 
 def steered(program: Program, traits: Iterable[Trait]) -> Program:
@@ -44,7 +44,7 @@ class TraitChannels:
     def __call__(self, layer: int, cells: Window, pieces: LaidPieces | None) -> list[Array]:
         channels = []
         for index, trait in self._maps.traits.items():
-            if not any(offset.layer == layer for offset in trait.offsets):
+            if not trait.moves(layer):
                 continue
             if (constant := self._maps.constant(index)) is not None:
                 values = np.full((1, 1), constant, np.float32)
