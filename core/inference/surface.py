@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from ..base.arrays import Array, Maps
 from ..base.errors import TexganError, unknown
@@ -14,7 +14,7 @@ from ..maps.finish import empty_maps
 from ..maps.kinds import depth_of, map_name
 from ..model.model import Model
 from .backends.choose import Backend
-from .source import NetworkSource, Pending, Resampled, Source
+from .source import Pending, Source
 
 Wrap = Literal["xy", "x", "y", "none"]
 
@@ -66,27 +66,6 @@ def native_extent(size: tuple[int, int], unit: int, wrap: Wrap) -> tuple[int, in
     return rows, columns
 
 
-class _Former(Source):
-    """Stands in for the source of a subclass that still supplies `_field` and `_start`."""
-
-    def __init__(self, surface: "Surface", network: NetworkSource) -> None:
-        self._surface, self.network = surface, network
-
-    @property
-    def label(self) -> str:
-        return self.network.label
-
-    @property
-    def chunk(self) -> int:
-        return self.network.chunk
-
-    def start(self, window: Window) -> Pending:
-        return self._surface._start(window)
-
-    def fall_back(self) -> bool:
-        return self.network.fall_back()
-
-
 class Surface(ABC):
     """The maps of `source`, chunk by chunk. Subclasses name the maps, and make them from its channels."""
 
@@ -95,31 +74,13 @@ class Surface(ABC):
     _margin = 0  # pixels around a chunk that `_finish` needs
 
     def __init__(
-        self, source: Source, size: tuple[int, int], wrap: Wrap, chunk: int | None, notify: Notify, *old: Any
+        self, source: Source, size: tuple[int, int], wrap: Wrap, chunk: int | None, notify: Notify
     ) -> None:
-        if old:
-            source, wrap, chunk, notify = self._former(source, size, wrap, chunk, notify, *old)
         self.tile = Window(0, 0, size[1], size[0])
         self._source = source
         self._wraps = wrapped_axes(wrap)
         self._chunk = chunk or source.chunk
         self._notify = notify
-
-    def _former(self, *old: Any) -> Any:
-        program, size, unit, wrap, backend, device, chunk, notify = old
-        check_choices(wrap, backend)
-        self._extent = native_extent(size, unit, wrap)
-        self._ratios = (1.0, 1.0)
-        self._field: Any = None
-        self._network = NetworkSource(program, self._field, backend, device, notify, size[0] * size[1])
-        return _Former(self, self._network), wrap, chunk, notify
-
-    def _start(self, window: Window) -> Pending:
-        self._network.field = self._field
-        return Resampled(self._network, self._ratios).start(window)
-
-    def _unstretched(self, source: Window) -> Window:
-        return Resampled(self._network, self._ratios).reached(source)
 
     @property
     def backend(self) -> str:
@@ -156,7 +117,8 @@ class Surface(ABC):
             report(done / window.area)
             if done == window.area:
                 yield window, maps
-                maps, done = {}, 0
+                maps = {}
+                done = 0
 
     def exact_maps(self, window: Window) -> Maps:
         """`maps`, with the very same bits for a pixel whichever window asks for it.
@@ -168,7 +130,8 @@ class Surface(ABC):
         columns = self._cells(window.left, window.right, self.tile.width if self._wraps[1] else None)
         for (top, height, down), (left, width, across) in product(rows, columns):
             cell = Window(top, left, height, width)
-            made, cell = self.maps(cell), cell.moved(down, across)
+            made = self.maps(cell)
+            cell = cell.moved(down, across)
             part = cell.overlap(window)
             assert part is not None
             for name, values in made.items():

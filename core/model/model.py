@@ -79,9 +79,20 @@ class Trait:
     features: tuple[float, ...] = field(default=(), repr=False)  # a scan's direction in its plan's features
     tint: tuple[float, float, float] = field(default=(0.0, 0.0, 0.0), repr=False)  # a scan's RGB gain at 1
 
+    def flipped(self) -> "Trait":
+        """A generator's trait with its direction reversed. Its words stay."""
+        offsets = tuple(
+            TraitOffset(one.layer, _negated(one.noise), _negated(one.pieces)) for one in self.offsets
+        )
+        return replace(self, reach=(self.reach[1], self.reach[0]), offsets=offsets)
+
     def moves(self, layer: int) -> bool:
         """Whether it offsets the inputs of the layer at that index."""
         return any(offset.layer == layer for offset in self.offsets)
+
+
+def _negated(values: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(0.0 - value for value in values)
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ SAMPLE_SPACING = 8  # pixels between the samples of a map that are averaged over
 
 _WAVES = 48
 _WAVELENGTHS = (0.35, 2.5)  # of the noise, in widths of the exemplar
-_SPREADS = (0.75, 0.5)  # its standard deviation at a vary of 1: in the first trait, and in the others
-_PIECE_SPREAD = 0.35  # that of each piece's own share
+_SPREADS = (0.65, 0.4)  # its standard deviation at a vary of 1: in the first trait, and in the others
+_PIECE_SPREAD = 0.45  # that of each piece's own share
 _ROUNDING = 0.382  # no piece's centre lies at this fraction of a pixel, so rounding there never wavers
 
 

@@ -40,33 +40,49 @@ _VISIBLE_COLOUR, _VISIBLE_RELIEF = 0.025, 0.2  # differences between a trait's t
 _USUAL_FLOPS = 20_000  # a pixel
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
-    """A trait with a name made from its colours, and whether its two ends can be told apart."""
+    """A trait under its key, and the change of `_block_statistics` from its -1 to its 1."""
 
     trait: Trait
-    visible: bool
+    change: Array
+
+    @property
+    def visible(self) -> bool:
+        bumpier = self.trait.name == "relief" and self.change[5] > _VISIBLE_RELIEF
+        return bool(bumpier or np.linalg.norm(self.change[:3]) > _VISIBLE_COLOUR)
+
+    def named(self) -> Trait:
+        """The trait under a plain name, turned so that 1 is more of that."""
+        if self.trait.name == "relief":
+            return replace(self.trait, low="smooth", high="rough")
+        words, sign = colour_trait(self.change[:3])
+        turned = self.trait if sign > 0 else self.trait.flipped()
+        return replace(turned, name=words.name, low=words.low, high=words.high, wear=words.wear)
 
 
 def with_traits(model: Model) -> Model:
-    """The model with the traits that it has, under plain names. A terrain is returned as it is."""
+    """The generator with the traits that it has, under plain names. A terrain is returned as it is."""
     if model.info.tiles or "color" not in model.info.maps:
         return model
-    found = find_candidates(model)
-    keys = [
-        key for key in ("tone", "hue", "relief") if key in found and (found[key].visible or key == "tone")
-    ]
-    return replace(model, info=replace(model.info, traits=distinct([found[key].trait for key in keys])))
+    candidates = find_candidates(model, seeds=1 if model.info.network.waves else 3)  # patterns vary less
+    found = [one.named() for key, one in candidates.items() if one.visible or key == "tone"]
+    return replace(model, info=replace(model.info, traits=distinct(found)))
 
 
-def find_candidates(model: Model, side: int = SIDE, areas: bool = False) -> dict[str, Candidate]:
+def find_candidates(
+    model: Model, side: int = SIDE, areas: bool = False, seeds: int = 1
+) -> dict[str, Candidate]:
     """By key: "tone" and "hue" are the two strongest changes of colour, and "relief" is bumpiness.
 
     In bricks and planks they go piece by piece. `areas` adds "area_tone" and "area_hue", which do not.
+    More `seeds` give truer directions for a material whose forms are as large as the sample.
     """
     cost = max(1.0, model.info.network.flops_per_pixel() / _USUAL_FLOPS) * max(1, len(model.info.looks))
-    sample = _Sample(model, max(4, round(side / cost**0.5 / _BLOCK)) * _BLOCK)
-    jacobian = sample.jacobian()
+    side = max(4, round(side / cost**0.5 / _BLOCK)) * _BLOCK
+    sample = _Sample(model, side, 1)
+    others = (_Sample(model, side, seed).jacobian() for seed in range(2, seeds + 1))
+    jacobian = sum(others, sample.jacobian()) / seeds
     if not np.isfinite(jacobian).all():
         return {}
     in_pieces = bool(model.info.courses)
@@ -95,14 +111,14 @@ class _Sample:
     An offset is one vector: each inject layer's noise in turn, and then the numbers of a piece.
     """
 
-    def __init__(self, model: Model, side: int) -> None:
+    def __init__(self, model: Model, side: int, seed: int) -> None:
         self._maps = [name for name in model.info.maps if name in ("color", "height", "normal")]
         program = program_for(model, self._maps)
         self._network = network = program.network
         self._ops = TorchOps({name: _tensor(program.weights[name]) for name in network.weight_shapes()})
         self._window = Window(0, 0, side, side)
         blends = [Blend((look.name,)) for look in model.info.looks[:4]] or [Blend()]
-        fields = [Field(model, 1, (side, side), (False, False), blend) for blend in blends]
+        fields = [Field(model, seed, (side, side), (False, False), blend) for blend in blends]
         self._latent = cache(lambda i, cells: np.stack([assemble(f.latent(i, cells)) for f in fields]))
         self._spans: dict[int, slice] = {}
         self._length = PIECE_NUMBERS
@@ -139,22 +155,14 @@ class _Sample:
         return torch.stack(rows).double().numpy()
 
     def candidate(self, key: str, direction: Array, per_piece: bool) -> Candidate:
-        (low, below), (high, above) = self._reach(-direction), self._reach(direction)
+        """Turned so that 1 raises the colour channel that it changes most, or the relief."""
+        low, below = self._reach(-direction)
+        high, above = self._reach(direction)
         change = above - below
-        if key == "relief":
-            trait, sign = Trait("relief", "smooth", "rough"), 1
-        else:
-            trait, sign = colour_trait(change[:3])
-        visible = np.linalg.norm(change[:3]) > _VISIBLE_COLOUR or (
-            key == "relief" and change[5] > _VISIBLE_RELIEF
-        )
-        trait = replace(
-            trait,
-            reach=(low, high) if sign > 0 else (high, low),
-            offsets=self._offsets(sign * direction),
-            per_piece=per_piece,
-        )
-        return Candidate(trait, bool(visible))
+        trait = Trait(key, reach=(low, high), offsets=self._offsets(direction), per_piece=per_piece)
+        if key != "relief" and change[np.abs(change[:3]).argmax()] < 0:
+            return Candidate(trait.flipped(), -change)
+        return Candidate(trait, change)
 
     def _reach(self, direction: Array) -> tuple[float, Array]:
         """How far the material stays itself, and its mean statistics there.
@@ -164,7 +172,9 @@ class _Sample:
         blocks = self._block_statistics(self._plain)
         least, most = np.quantile(blocks, (0.02, 0.98), 1) + np.array([-1, 1])[:, None, None] * _TOLERANCE
         relief = channel_slices(self._maps).get("height", channel_slices(self._maps)["color"])
-        reach, means, step = 0.0, blocks.mean(1), _MOST_REACH / 2
+        means = blocks.mean(1)
+        reach = 0.0
+        step = _MOST_REACH / 2
         for _ in range(_BISECTIONS):
             with torch.no_grad():
                 pictures = self._drawn(torch.tensor((reach + step) * direction).float()).numpy()
@@ -174,7 +184,8 @@ class _Sample:
                 or _likeness(pictures[:, relief], self._plain[:, relief]) > _LEAST_LIKENESS
             )
             if in_place and ((least <= tried) & (tried <= most)).all():
-                reach, means = reach + step, tried
+                reach += step
+                means = tried
             step /= 2
         return round(max(reach, step), 2), means.mean(0)
 

@@ -11,6 +11,7 @@ from ...model.model import Trait
 OPPONENT = np.array([[0.577, 0.577, 0.577], [-0.82, 1.63, -0.82], [1.41, 0.0, -1.41]], np.float32)
 """RGB -> light against dark, green against purple, orange against blue. The eye is keener on the last two."""
 
+_TELLING = (0.5, 1, 0.7)  # most changes are also lighter or darker, so a hue makes the better name
 _NAMED = (
     Trait("lightness", "dark", "light", wear=-1),
     Trait("green", "red or grey", "green", wear=1),
@@ -20,7 +21,7 @@ _NAMED = (
 
 def colour_trait(change: Array) -> tuple[Trait, int]:
     """The name for a change in opponent colour, and 1 or -1: whether the change gives more of it, or less."""
-    main = int(np.abs(change).argmax())
+    main = int(np.abs(change * _TELLING).argmax())
     return _NAMED[main], 1 if change[main] >= 0 else -1
 
 
