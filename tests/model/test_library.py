@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.traits import following
 from core import Terrain, Texture, Window, load_model
 from core.model.file import read_info
 from core.model.library import SHIPPED, models_in, thumbnail_of
 from core.readers.exemplar.relief import slopes_of_height, slopes_of_normal
+from weights.describe import DESCRIPTIONS
 from weights.retrain import jobs_for
 
 from ..making import difference
@@ -56,6 +58,25 @@ def test_a_material_is_seamless_the_same_everywhere_and_has_normals_that_follow_
     assert max(seam_errors(texture, maps)) <= 1
     ours, theirs = slopes_of_normal(maps["normal"]), slopes_of_height(maps["height"])
     assert np.corrcoef((ours - ours.mean((0, 1))).ravel(), theirs.ravel())[0, 1] > 0.7
+
+
+@pytest.mark.parametrize("name", MATERIALS)
+def test_a_material_has_the_category_grain_and_traits_that_traits_toml_lists(name):
+    info, listed = INFOS[name], DESCRIPTIONS[name]
+    assert info.category
+    assert info.traits
+    assert (info.category, info.grain) == (listed.category, listed.grain)
+    for trait, chosen in zip(info.traits, listed.traits, strict=True):
+        assert (trait.name, trait.wear, trait.reach) == (
+            chosen.name,
+            chosen.wear,
+            chosen.reach or trait.reach,
+        )
+
+
+@pytest.mark.parametrize("name", ["rust_2", "rock_slabs", "mossy_stones", "rocky_ground"])
+def test_a_material_follows_a_trait_map(name):
+    assert following(load_model(name), 7) > 0.8
 
 
 @pytest.mark.parametrize("name", TERRAINS)
