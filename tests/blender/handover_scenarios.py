@@ -141,6 +141,8 @@ def every_exporter_carries_the_look(folder):
             {"selected_objects_only": True, "convert_world_material": False},
         ),
     }
+    if not bpy.app.build_options.usd:
+        del exports["a.usdc"]
     for name, (write, load, options) in exports.items():
         path = folder / name / name
         path.parent.mkdir()

@@ -11,10 +11,12 @@ import bpy
 import numpy as np
 
 from ..data.meshes import UV_MAP, corners_of, faces_with, read
-from ..placement import fitting, uv_maps
+from ..placement import fitting, uv_maps, uv_modifier
+from ..placement.geometry_graph import GeometryGraph
 
 _BEFORE = "texgan_swapped"  # a mesh's property: the names of its first, active and rendering maps
 _NAMED = "texgan_named"  # an object's property: the modifiers that were given the active map's name
+_ORDERING = "texgan_ordering"  # the property that marks the node groups of `_restore_order`
 _UV_FIELDS = ("uv_layer", "mask_tex_uv_layer")  # of modifiers; empty means the active map
 
 
@@ -35,6 +37,9 @@ def swap_in() -> None:
         }
         _refresh_other_faces(obj)
         _swap(mesh, layers[0].name, active=UV_MAP, rendering=UV_MAP)
+    for obj in meshes:
+        if obj.data in wearers and bpy.app.version >= (5, 0) and uv_modifier.is_needed(obj):
+            _restore_order(obj)
 
 
 def swap_back() -> None:
@@ -49,6 +54,11 @@ def swap_back() -> None:
             if name in obj.modifiers:
                 setattr(obj.modifiers[name], field, "")
         del obj[_NAMED]
+    if groups := {group for group in bpy.data.node_groups if _ORDERING in group}:
+        for obj in bpy.data.objects:
+            for modifier in [m for m in obj.modifiers if getattr(m, "node_group", None) in groups]:
+                obj.modifiers.remove(modifier)
+        bpy.data.batch_remove(groups)
 
 
 def swapped() -> list[Any]:
@@ -62,6 +72,25 @@ def _name_active_map(obj: bpy.types.Object) -> None:
         setattr(obj.modifiers[name], field, obj.data.uv_layers.active.name)
     if unnamed:
         obj[_NAMED] = unnamed
+
+
+def _restore_order(obj: bpy.types.Object) -> None:
+    """Blender 5's Boolean may put the cutter's maps first. Add a modifier that stores the others anew."""
+    graph = GeometryGraph("TexGAN export")
+    graph.group[_ORDERING] = True
+    geometry = graph.input("Geometry", "Geometry")
+    for name in obj.data.uv_layers.keys()[1:]:
+        for source, target in ((name, _ORDERING), (_ORDERING, name)):
+            uv = graph.node("GeometryNodeInputNamedAttribute", source, data_type="FLOAT_VECTOR")[0]
+            inputs = geometry, None, target, uv
+            geometry = graph.node(
+                "GeometryNodeStoreNamedAttribute", *inputs, data_type="FLOAT2", domain="CORNER"
+            )[0]
+            geometry = graph.node("GeometryNodeRemoveAttribute", geometry, Name=source)[0]
+    graph.output("Geometry", geometry, "Geometry")
+    active = obj.modifiers.active
+    obj.modifiers.new(graph.group.name, "NODES").node_group = graph.group
+    obj.modifiers.active = active
 
 
 def _refresh_other_faces(obj: bpy.types.Object) -> None:

@@ -130,7 +130,11 @@ def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
 def _state_of(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> str:
     """What the UV modifier and the marks for displacement depend on, as far as it is quick to tell."""
     fineness = len(evaluated.vertices).bit_length() if displacement.is_remeshed(obj) else 0
-    stack = [(m.type, uv_modifier.makes_faces(m)) for m in obj.modifiers]
+    stack = [
+        m.type
+        for m in obj.modifiers
+        if uv_modifier.makes_faces(m) or uv_modifier.is_ours(m) or m.type == "EDGE_SPLIT"
+    ]
     worn = [(m.name, round(m.texgan_adjust.scale, 2)) for m in materials_of(obj)]
     mesh = len(obj.data.vertices), getattr(obj.data, "normals_domain", "")
     return f"{zlib.crc32(repr((fineness, stack, worn, mesh, displacement.levels(obj))).encode()):x}"
