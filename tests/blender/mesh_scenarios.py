@@ -137,6 +137,10 @@ def a_linked_material_fits_a_local_object(folder):
     wall = add("cube", (2, 0.1, 1))
     wall.data.materials.append(target.materials[0])
     assert distorted_area(wall) == 0
+    select(bpy.data.objects["Cube"])
+    wall.active_material = generate(width=128, height=128)
+    assert distorted_area(wall) == 0
+    select(wall).active_material = target.materials[0]
     wall.scale.z = 3
     bpy.ops.texgan.refit()
     assert (distorted_area(wall), wall.active_material) == (0, target.materials[0])

@@ -21,6 +21,7 @@ from .faces import Faces
 _ROUNDING = {"MULTIRES", "REMESH", "SKIN", "SUBSURF"}  # modifiers after which a box is no box
 _DEFORMING = {"ARMATURE", "CLOTH", "SOFT_BODY"}
 _FITTED = "texgan_fit"  # an object's property: its `shape_of` when it was fitted
+_LAID = "texgan_laid"  # an object's property: its `_layouts_of` and its corner count when it was fitted
 _STATE = "texgan_state"  # an object's property: its `_state_of` when `keep_up` last acted
 _MENDED = "texgan_mended"  # an object's property: it was given the UV modifier, so a missing one was deleted
 _NEAR = 64.0  # the blended projection is anchored within this of the origin, for float32's sake
@@ -80,9 +81,11 @@ def materials_of(obj: bpy.types.Object) -> list[Any]:
 
 
 def needs_refit(obj: bpy.types.Object) -> bool:
-    """Whether it has been scaled or tilted since, or was given the material by hand."""
+    """Whether it has been scaled, tilted or given other faces since it was fitted, or never was."""
     if not materials_of(obj):
         return False
+    if _LAID in obj and obj[_LAID]["corners"] != len(obj.data.loops):
+        return True
     return obj.get(_FITTED) is None or not np.allclose(obj[_FITTED], shape_of(obj), rtol=0.02, atol=1e-3)
 
 
@@ -110,14 +113,15 @@ def fit(obj: bpy.types.Object) -> None:
         _pin_coordinates(obj)
         uv_maps.write(obj.data, _laid(obj, materials))
     _set_up_modifier(obj)
+    obj[_LAID] = {"layouts": _layouts_of(materials), "corners": len(obj.data.loops)}
     obj[_STATE] = "" if displacement.is_remeshed(obj) else _state_of(obj, obj.data)
 
 
 def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
-    """In object mode, after a mesh object has changed: redo the parts of `fit` that move no texture."""
+    """In object mode, after a mesh object has changed: redo the parts of `fit` that have become outdated."""
     materials = materials_of(obj)
-    if materials and _FITTED not in obj and not obj.data.library and uv_maps.NAME not in obj.data.uv_layers:
-        fit(obj)  # it was given the material by hand
+    if materials and not obj.data.library and _has_new_material(obj, materials):
+        fit(obj)
     if _STATE not in obj or obj[_STATE] == _state_of(obj, evaluated):
         return
     if _MENDED not in obj or any(map(uv_modifier.is_ours, obj.modifiers)):
@@ -125,6 +129,21 @@ def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
     if materials:
         displacement.mark(obj, materials, evaluated)
     obj[_STATE] = _state_of(obj, evaluated)
+
+
+def _has_new_material(obj: bpy.types.Object, materials: list[Any]) -> bool:
+    """Whether it was given one by hand, and can be fitted to it without changing another object."""
+    if uv_maps.NAME not in obj.data.uv_layers:
+        return _FITTED not in obj
+    if _LAID not in obj or obj.data.users > 1:
+        return False
+    return not set(_layouts_of(materials).split()) <= set(obj[_LAID]["layouts"].split())
+
+
+def _layouts_of(materials: list[Any]) -> str:
+    """A word for each material, which differs if it needs other UVs. Names would change too often."""
+    layouts = ((m.texgan.placement, m.texgan.grain, m.texgan.tile[:]) for m in materials)
+    return " ".join(f"{zlib.crc32(repr(layout).encode()):x}" for layout in layouts)
 
 
 def _state_of(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> str:
