@@ -92,9 +92,10 @@ def grain_runs_along_each_loose_part(_):
         part.rotation_euler = (0, math.acos(axis[2]), math.atan2(axis[1], axis[0]))
     frame = select(*parts)
     bpy.ops.object.join()
-    for model in ("wood_planks", "bark"):
-        made = generate(model=model).texgan
-        assert made.placement == "ARCHITECTURE"
+    made = generate(model="wood_planks").texgan
+    assert (made.placement, made.grain) == ("ARCHITECTURE", "y")
+    for made.grain in "yx":
+        bpy.ops.texgan.refit()
         _, middles, tangents = triangles(frame)
         number = (middles[:, 0] / 9).round().astype(int)
         along = tangents[:, "xy".index(made.grain)]

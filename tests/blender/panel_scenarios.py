@@ -65,7 +65,7 @@ def the_gallery_is_narrowed_by_category_and_search(_):
 def a_version_3_file_opens_whole(_, blend):
     bpy.ops.wm.open_mainfile(filepath=blend)
     beam = select(bpy.data.objects["Beam"])
-    assert (beam.active_material.texgan.grain, len(beam.modifiers)) == (bpy.context.scene["grain"], 2)
+    assert (beam.active_material.texgan.grain, len(beam.modifiers)) == ("y", 2)
     for obj in (beam, bpy.data.objects["Plate"]):
         material = select(obj).active_material
         evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data

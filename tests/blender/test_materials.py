@@ -55,6 +55,12 @@ def test_panel(play, name):
     play(name, script="panel_scenarios.py")
 
 
+def test_a_version_3_file_opens_whole(play):
+    play(
+        "a_version_3_file_opens_whole", ROOT / "tests/samples/v3/materials.blend", script="panel_scenarios.py"
+    )
+
+
 @pytest.mark.parametrize(
     "words",
     [

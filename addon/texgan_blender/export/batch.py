@@ -16,7 +16,7 @@ from ..material import jobs, materials
 from ..material.record import AnyJob
 from ..tasks import preferences
 from ..tasks.client import Task
-from ..terrain import land, layers, shading
+from ..terrain import guides, land, layers, shading
 from . import handover, studio
 
 USER_ERROR = 2
@@ -71,14 +71,15 @@ def bake_material(job: api.BakeJob, extent: float) -> Any:
 
 
 def bake_terrain(job: api.TerrainJob) -> Any:
-    """Likewise an object, with a render of it in the folder."""
-    guide = images.open_guide(job.picture) if job.picture else None
+    """Bake the job to its folder, with a render, and make a terrain that reads the files from there."""
+    guide = guides.open_guide(job.picture) if job.picture else None
     if guide:
+        job = guides.with_scale(job, guide, api.read_info(api.library.find_model(job.model)))
         job = job.with_picture(images.save_for_engine(guide, job.out / f"{job.name}_source.npy"))
     info, files = _bake(job)
     obj = land.build(None, job.name, job, info, materials.load_maps(files, pack=False, names=shading.MAPS))
-    layers.fill(obj)
     obj.texgan.guide = guide
+    layers.fill(obj)
     studio.render_terrain(obj, job.out / f"{job.name}_render.jpg")
     return _mark(obj, job, info)
 
@@ -110,7 +111,7 @@ def run_batch(job_file: Path) -> int:
 
 
 def _publish(made: list[Any], folder: Path) -> None:
-    stored = set(made)
+    stored = {*made, *(child for asset in made for child in getattr(asset, "children", ()))}
     if on_sheet := [asset for asset in made if isinstance(asset, bpy.types.Material)][:_MOST_ON_SHEET]:
         stored.add(studio.render_sheet(on_sheet, folder / "contact_sheet.png"))
         _give_previews(on_sheet, folder / "contact_sheet.png")

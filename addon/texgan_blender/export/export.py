@@ -14,26 +14,22 @@ from ..material.record import adjustments_of
 from ..material.settings import folder_of
 from ..shading import stages
 from ..tasks import background, preferences
-from ..terrain import record
+from ..terrain import files, record
 
 
 def _active_job(context: bpy.types.Context) -> api.Job:
-    """With its guide or mask written into the folder, so that the record there is whole."""
+    """The active object's job. Its pictures are written into the folder, so that its record is whole."""
     obj = context.object
-    chosen = context.scene.texgan
-    terrain = record.is_terrain(obj)
-    name = api.safe_name(obj.name if terrain else obj.active_material.name)
-    stem = folder_of(context) / name
+    folder = folder_of(context)
     job: api.Job
-    if terrain:
-        job = record.exported(obj, context.scene.texgan_terrain)
-        if obj.texgan.guide:
-            job = job.with_picture(images.save_for_engine(obj.texgan.guide, Path(f"{stem}_source.npy")))
-        elif job.picture:
-            raise api.TexganError(f"The guide of {obj.name!r} is gone. Generate the terrain again.")
+    if record.is_terrain(obj):
+        job = files.job_for_export(obj, folder)
     else:
-        job = replace(materials.runnable_job(obj.active_material, stem), atlas=False)
-    return replace(job, out=stem.parent, name=name, preset=chosen.preset, format=chosen.format, preview=None)
+        name = api.safe_name(obj.active_material.name)
+        job = replace(
+            materials.runnable_job(obj.active_material, folder / name), out=folder, name=name, atlas=False
+        )
+    return replace(job, preset=context.scene.texgan.preset, format=context.scene.texgan.format, preview=None)
 
 
 class Export(Operator):

@@ -74,6 +74,11 @@ def render_terrain(obj: bpy.types.Object, path: Path, size: tuple[int, int] = (9
     shown.scale = (across / side, across / side, upward)
     shown.location = (0, 0, -low * upward)
     scene.collection.objects.link(shown)
+    for child in obj.children:  # water, bridges and plants
+        part = child.copy()
+        part.parent = shown
+        scene.collection.objects.link(part)
+    scene.cycles.transparent_max_bounces = 48
     _light(scene, math.radians(-62))
     camera = bpy.data.cameras.new("Camera")
     camera.lens = 42

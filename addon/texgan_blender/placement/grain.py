@@ -20,7 +20,7 @@ def lay(faces: Faces, tile: Any, grain: str) -> Any:
     if not elongated.all():
         uv[~elongated[faces.face]] = courses.lay(faces.only(~elongated), tile[0])
     if elongated.any():
-        laid = courses.lay(upright.only(elongated), tile[grain == "x"])  # v runs along each part
+        laid = courses.lay(upright.only(elongated), tile[1 if grain == "x" else 0])  # v runs along each part
         uv[elongated[faces.face]] = laid @ QUARTER_TURN.T if grain == "x" else laid
     return uv
 
