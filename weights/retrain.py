@@ -15,9 +15,11 @@ from core.train.checkpoint import Checkpoint
 from core.train.job import TrainJob, Watcher
 from core.train.start import train
 
+from .derive_hills import derive_hills
 from .derive_snow import derive_snow
 
 DERIVED = Path("out/derived")
+_DERIVATIONS = {"snow": derive_snow, "hills": derive_hills}
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
 
 
@@ -61,8 +63,8 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("out/weights"))
     options = parser.parse_args()
     for name in options.names:
-        if name == "snow":
-            derive_snow(options.data, DERIVED / name)
+        if name in _DERIVATIONS:
+            _DERIVATIONS[name](options.data, DERIVED / name)
         for job in jobs_for(name, options.data, options.out):
             finish(job)
         shutil.copy(job.out, options.out)
