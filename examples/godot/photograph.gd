@@ -19,11 +19,13 @@ func _initialize() -> void:
 	for view: Dictionary in JSON.parse_string(FileAccess.get_file_as_string(arguments[1])):
 		camera.fov = view.get("fov", 46.0)
 		camera.look_at_from_position(_vector(view.eye), _vector(view.target))
-		await process_frame
+		for frame in 2:  # the grass follows the camera
+			await process_frame
+		var start := Time.get_ticks_msec()
 		RenderingServer.force_draw()
 		root.get_texture().get_image().save_png(view.file)
 		var triangles := RenderingServer.get_rendering_info(RenderingServer.RENDERING_INFO_TOTAL_PRIMITIVES_IN_FRAME)
-		print("%s: %d triangles" % [view.file, triangles])
+		print("%s: %d triangles, %d ms" % [view.file, triangles, Time.get_ticks_msec() - start])
 	quit()
 
 

@@ -35,6 +35,9 @@ class MeshMaterial:
     roughness: float = 0.9
     alpha: str = "OPAQUE"  # or MASK or BLEND, as in glTF
     two_sided: bool = False
+    ground_colour: tuple[
+        float, ...
+    ] = ()  # its linear mean, if it should take the colour of the ground instead
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,11 +15,11 @@ from ...export.writers.table import csv_rows
 from ...maps.colour import to_linear, to_srgb
 from ...maps.kinds import LAYER_ROLES
 from ...terrain.kit import catalogue, materials
+from ...terrain.kit.grasses import GRASS_COLOUR
 from ...terrain.scatter.rules import GROUND_COVER, ScatterRule
 from ...terrain.scatter.scatter import POINT, Scatter
 
 _COLUMNS = ("x", "y", "z", "turn", "size")
-_OWN_VISIBLE_METRES = 900.0  # for a user's mesh, which has no far level of detail
 
 
 def points_on(level: Level, scatter: Scatter) -> Iterator[Array]:
@@ -60,14 +60,13 @@ class Props:
         kind, covers = catalogue.KINDS.get(rule.kind), rule.kind in GROUND_COVER
         variants = range(kind.variants if kind and not rule.mesh else 0)
         near, far = ([self._mesh(rule.kind, variant, far) for variant in variants] for far in (False, True))
-        visible = kind.visible_metres if kind else inf
         return Prop(
             rule.kind,
             near,
             far,
             own=Path(rule.mesh).expanduser() if rule.mesh else None,
-            near_metres=kind.near_metres if kind and not rule.mesh else min(visible, _OWN_VISIBLE_METRES),
-            visible_metres=visible,
+            near_metres=kind.near_metres if kind else inf,
+            visible_metres=kind.visible_metres if kind else inf,
             sizes=rule.size or (1, 1),
             instances=None
             if covers
@@ -113,6 +112,7 @@ class Props:
                 roughness=kit.roughness,
                 alpha="MASK" if kit.cutout else "OPAQUE",
                 two_sided=kit.two_sided,
+                ground_colour=GRASS_COLOUR if name == "grass" else (),
             )
         return self._materials[name]
 

@@ -165,7 +165,6 @@ class TerrainExport(Export["TerrainJob", Terrain]):
     ) -> Level:
         area = _area(parts)
         pixel = (surface.metres_per_pixel, surface.metres_per_row)
-        scale = self.job.scale
         corner = np.array([area.left * pixel[0], 0, area.top * pixel[1]])
         return Level(
             self.folder,
@@ -178,13 +177,12 @@ class TerrainExport(Export["TerrainJob", Terrain]):
             self.job.triangles,
             self.model.info.credit,
             whole={sheet.packing.key: sheet.path for sheet in self._scene_sheets(surface, area)},
-            sea=None if surface.sea is None else surface.sea * scale[2],
+            sea=None if surface.sea is None else surface.sea * self.job.scale[2],
             layers=[
                 self._write_layer(layer) for layer in surface.layers if layered and self.preset.layer_files
             ],
             roads=[
-                Road((road.points * scale)[:, [0, 2, 1]] - corner, road.width * scale[0], road.bridges)
-                for road in surface.roads
+                Road(road.points[:, [0, 2, 1]] - corner, road.width, road.bridges) for road in surface.roads
             ],
         )
 

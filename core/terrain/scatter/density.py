@@ -118,14 +118,16 @@ class DensityField:
 
     def _road_cells(self) -> Array | None:
         """A mask of the tile's cells that a road touches. One narrower than a cell may miss their middles."""
-        grid, roads = self._grid, self._terrain.roads
+        terrain, grid = self._terrain, self._grid
+        roads = terrain.roads
         if not roads:
             return None
+        metres = (terrain.tile.height * terrain.metres_per_row, terrain.tile.width * terrain.metres_per_pixel)
         touched = np.zeros(grid.shape, bool)
         for road in roads:
             for angle in np.arange(8) * math.pi / 4:
                 offset = (road.width / 2 + _VERGE_METRES) * np.array([math.sin(angle), math.cos(angle)])
-                cells = np.floor((road.points[:, 1::-1] + offset) / grid.metres * grid.shape).astype(int)
+                cells = np.floor((road.points[:, 1::-1] + offset) / metres * grid.shape).astype(int)
                 touched[tuple(cells.clip(0, np.array(grid.shape) - 1).T)] = True
         return touched
 

@@ -106,7 +106,7 @@ class Scatter:
         lattice = Window(
             top, left, math.ceil(cells.bottom / down) - top, math.ceil(cells.right / across) - left
         )
-        seed = self._terrain.editor.source.survey().seed ^ (rule.seed or 0)
+        seed = self._terrain.seed ^ (rule.seed or 0)
         stream = TerrainStream.SCATTER + 100 + zlib.crc32(rule.kind.encode()) % 9000
         for strip in lattice.chunks(max(1, _CANDIDATES_AT_ONCE // lattice.width), lattice.width):
             rows, columns = strip.indices()

@@ -25,7 +25,6 @@ def geometry_of(level: Level, surfaces: Mapping[str, Primitive]) -> dict[str, An
     cell = max(_LEAST_CELL_METRES, max(width, length) / (_MOST_REGIONS * _CELLS_IN_REGION))
     return {
         "spacing": float(level.pixel[0]),
-        "height_range": np.array([level.heights]),
         "chunk": _CHUNK,
         "chunk_heights": _chunk_heights(level),
         "surfaces": {name: _primitive(surface, middle) for name, surface in surfaces.items()},
@@ -62,7 +61,7 @@ def _prop(prop: Prop, middle: Array, cell: float) -> dict[str, Any]:
     entry = {
         "near": [[_primitive(part) for part in mesh] for mesh in prop.near],
         "far": [[_primitive(part) for part in mesh] for mesh in prop.far],
-        "near_metres": float(prop.near_metres),
+        "near_metres": float(min(prop.near_metres, _FURTHEST_METRES)),
         "visible_metres": float(min(prop.visible_metres, _FURTHEST_METRES)),
         "sizes": np.array(prop.sizes, float),
     }

@@ -27,7 +27,7 @@ _LOSSLESS = {
     "process/fix_alpha_border": False,  # alpha is data, and no colour may be changed under it
     "detect_3d/compress_to": 0,  # or the editor compresses it once it is seen in 3D
 }
-_SUN_AZIMUTH, _SUN_ELEVATION = 235.0, 38.0  # degrees from north to east, and above the horizon
+_SUN_AZIMUTH, _SUN_ELEVATION = 242.0, 34.0  # degrees from north to east, and above the horizon
 
 
 def write_level(level: Level) -> dict[str, Path]:
@@ -53,6 +53,8 @@ class _Writer:
         worn = {part.material for prop in level.props for mesh in (*prop.near, *prop.far) for part in mesh}
         materials = {one.name: self._prop_material(one) for one in sorted(worn, key=lambda one: one.name)}
         materials |= {one.material.name: self._surface_material(one.material) for one in surfaces.values()}
+        if any(prop.own and prop.instances is None for prop in level.props):
+            materials["own_cover"] = self._material("foliage", {})
         properties = {
             "script": scene.file(self._runtime("level.gd"), "Script"),
             "data": scene.file(data, "Resource"),
@@ -122,37 +124,34 @@ class _Writer:
     def _prop_material(self, material: MeshMaterial) -> Code:
         pictures = {"albedo": material.color, "bumps": material.normal}
         parameters: dict[str, Any] = {key: self._texture(path) for key, path in pictures.items() if path}
-        if material.alpha == "MASK":
-            return self._material("foliage", parameters)
-        switches = {"has_bumps": bool(material.normal), "is_grass": material.two_sided}
-        return self._material("prop", parameters | switches)
+        parameters |= {"has_bumps": bool(material.normal), "is_thin": material.two_sided}
+        if material.ground_colour:
+            parameters["replaced_color"] = call("Vector3", material.ground_colour)
+        return self._material("foliage" if material.alpha == "MASK" else "prop", parameters)
 
     def _add_daylight(self) -> None:
         scene = self._scene
-        horizon = call("Color", (0.7, 0.78, 0.86, 1))
+        horizon = call("Color", (0.73, 0.78, 0.85, 1))
         sky = {
-            "sky_top_color": call("Color", (0.27, 0.45, 0.76, 1)),
+            "sky_top_color": call("Color", (0.39, 0.54, 0.77, 1)),
             "sky_horizon_color": horizon,
             "ground_horizon_color": horizon,
-            "ground_bottom_color": call("Color", (0.3, 0.33, 0.3, 1)),
+            "ground_bottom_color": call("Color", (0.45, 0.52, 0.58, 1)),
         }
         environment = {
             "background_mode": 2,  # the sky
             "sky": scene.resource("Sky", {"sky_material": scene.resource("ProceduralSkyMaterial", sky)}),
             "ambient_light_source": 2,  # a colour, which both renderers treat alike
-            "ambient_light_color": call("Color", (0.66, 0.73, 0.84, 1)),
-            "ambient_light_energy": 0.9,
-            "tonemap_mode": 2,  # filmic
-            "tonemap_white": 4.0,
+            "ambient_light_color": call("Color", (0.62, 0.68, 0.78, 1)),
             "fog_enabled": True,
             "fog_light_color": horizon,
-            "fog_density": 0.1 / max(2000.0, *self._level.metres),
+            "fog_density": 0.06 / max(2000.0, *self._level.metres),
             "fog_sky_affect": 0.0,
         }
         sun = {
             "rotation": call("Vector3", np.radians((-_SUN_ELEVATION, 180 - _SUN_AZIMUTH, 0))),
-            "light_color": call("Color", (1, 0.96, 0.89, 1)),
-            "light_energy": 1.5,
+            "light_color": call("Color", (1, 0.97, 0.92, 1)),
+            "light_energy": 1.34,
             "shadow_enabled": True,
             "directional_shadow_max_distance": 500.0,
             "directional_shadow_split_1": 0.04,

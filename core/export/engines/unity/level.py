@@ -65,7 +65,7 @@ def _identifier(name: str) -> str:
 
 
 def _tile(level: Level, part: Part, props: list[Prop], origin: Array, trees: Path) -> dict[str, Any]:
-    """Describe one terrain, and write its trees as floats: prototype, x, y and z from 0 to 1, radians, size."""
+    """Describe one terrain, and write its trees as floats: prototype, x, y, z (0 to 1), radians, size."""
     window, (low, high) = part.window, level.heights
     width, length = level.vertex_span(window)
     size = np.array([width, high - low, length])

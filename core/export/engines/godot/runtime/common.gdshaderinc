@@ -1,12 +1,10 @@
 // The level's script sets these.
 uniform sampler2D height_map : filter_nearest, repeat_disable;
 uniform float spacing = 1.0;
-uniform vec2 height_range;
 uniform mat4 level_to_world;
 uniform mat4 world_to_level;
 
-const vec3 SHALLOW_WATER = vec3(0.03, 0.13, 0.12);
-const vec3 DEEP_WATER = vec3(0.005, 0.028, 0.055);
+const vec3 FRESH_WATER = vec3(0.03, 0.06, 0.04);
 
 // Colours are decoded here, since the Compatibility renderer leaves its textures and its ALBEDO in sRGB.
 vec3 to_linear(vec3 srgb) {

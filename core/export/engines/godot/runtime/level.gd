@@ -8,10 +8,13 @@ extends Node3D
 ## A chunk of the ground splits into four when the camera is nearer than this many of its sides.
 const SPLIT_DISTANCE := 1.6
 const COVER_SPACING := {"grass": 0.8, "stone": 1.3}
+const COVER_TILES := 2  # to each side of the camera's
 const FLOATS_PER_TRANSFORM := 12
+## The Compatibility renderer adds a light that casts shadows after the gamma curve, which makes it far brighter.
+const COMPATIBILITY_SUN := 0.27
 
 ## Scales the distances within which plants and rocks have their full meshes. Lower is faster.
-@export_range(0.1, 3.0) var detail := 0.6:
+@export_range(0.1, 3.0) var detail := 0.5:
 	set(value):
 		detail = value
 		if is_node_ready():
@@ -34,13 +37,22 @@ var _heights: Image
 var _water: Image
 var _spacing: float
 var _built: Node3D
+var _rings: Array[Node3D] = []
 var _shaded: Array[ShaderMaterial] = []
 
 
 func _ready() -> void:
 	set_notify_transform(true)
 	_build()
-	_yield_daylight.call_deferred()
+	_adapt_daylight.call_deferred()
+
+
+func _process(_delta: float) -> void:
+	var viewport := get_viewport()
+	if Engine.is_editor_hint():
+		viewport = Engine.get_singleton("EditorInterface").get_editor_viewport_3d()
+	if viewport.get_camera_3d():
+		_move_cover(to_local(viewport.get_camera_3d().global_position))
 
 
 func _notification(what: int) -> void:
@@ -79,6 +91,7 @@ func _pixel_at(x: float, z: float) -> Vector2:
 func _build() -> void:
 	if _built:
 		_built.free()
+	_rings.clear()
 	_shaded.clear()
 	_spacing = data.get_meta("spacing")
 	_heights = maps.height.get_image()
@@ -97,11 +110,13 @@ func _build() -> void:
 
 
 ## A level that is put into a scene with a sun or a sky of its own leaves the lighting to that.
-func _yield_daylight() -> void:
+func _adapt_daylight() -> void:
 	var daylight := get_node_or_null("Daylight")
 	if not daylight or Engine.is_editor_hint() or not is_inside_tree():
 		return
 	for own in daylight.get_children():
+		if own is Light3D and own.shadow_enabled and not RenderingServer.get_rendering_device():
+			own.light_energy *= COMPATIBILITY_SUN
 		for other in get_viewport().find_children("*", own.get_class(), true, false):
 			if other != own and not other.is_queued_for_deletion():
 				own.queue_free()
@@ -122,7 +137,6 @@ func _with_maps(material: Material, parameters := {}) -> Material:
 		return material
 	var copy: ShaderMaterial = material.duplicate()
 	copy.set_shader_parameter("spacing", _spacing)
-	copy.set_shader_parameter("height_range", data.get_meta("height_range")[0])
 	for key: String in maps:
 		copy.set_shader_parameter(key + "_map", maps[key])
 	for key: String in parameters:
@@ -266,14 +280,19 @@ func _mesh(parts: Array, parameters: Dictionary) -> ArrayMesh:
 
 ## All the meshes of a scene, as one.
 func _merged(scene: PackedScene) -> ArrayMesh:
-	var mesh := ArrayMesh.new()
 	var holder := Node3D.new()
 	holder.add_child(scene.instantiate())
 	add_child(holder)
-	for part: MeshInstance3D in holder.find_children("*", "MeshInstance3D", true, false):
+	var parts := holder.find_children("*", "MeshInstance3D", true, false)
+	var mesh := ArrayMesh.new()
+	for part: MeshInstance3D in parts:
+		var placed := global_transform.affine_inverse() * part.global_transform
+		if parts.size() == 1 and part.mesh is ArrayMesh and placed.is_equal_approx(Transform3D.IDENTITY):
+			mesh = part.mesh  # with the levels of detail that its import gave it
+			break
 		for surface in part.mesh.get_surface_count():
 			var tool := SurfaceTool.new()
-			tool.append_from(part.mesh, surface, global_transform.affine_inverse() * part.global_transform)
+			tool.append_from(part.mesh, surface, placed)
 			tool.set_material(part.get_active_material(surface))
 			tool.commit(mesh)
 	holder.free()
@@ -286,7 +305,7 @@ func _merged(scene: PackedScene) -> ArrayMesh:
 
 func _build_instances(parent: Node3D, kind: String, prop: Dictionary) -> void:
 	if own_meshes.has(kind):
-		_add_batches(parent, "Own", prop, prop.cells, [_merged(own_meshes[kind])], minf(prop.visible_metres, 1500 * detail))
+		_add_batches(parent, "Own", prop, prop.cells, [_merged(own_meshes[kind])], prop.visible_metres)
 		return
 	var handover: float = minf(prop.near_metres * detail, prop.visible_metres)
 	var near: Array = prop.near.map(_mesh.bind({"shown": Vector2(0, handover)}))
@@ -315,37 +334,66 @@ func _add_multimesh(parent: Node3D, title: String, mesh: Mesh, buffer: PackedFlo
 	return batch
 
 
-## Grass and stones are a square of instances that the shader keeps around the camera.
+## Grass and stones lie in rings of tiles that follow the camera. The shader places them within each tile.
 func _build_cover(parent: Node3D, kind: String, prop: Dictionary) -> void:
 	if not maps.has("density_" + kind):
 		return
-	var reach := minf(2 * detail, 1.5)
-	var rings := {
-		"Near": [prop.near, Vector2(0, prop.near_metres * reach)],
-		"Far": [prop.far, Vector2(prop.near_metres, prop.visible_metres) * reach],
-	}
-	var size := get_size()
-	var heights: Vector2 = data.get_meta("height_range")[0]
-	for title: String in rings:
-		var variants: Array = rings[title][0]
-		var shown: Vector2 = rings[title][1]
-		var spacing: float = COVER_SPACING[kind] * sqrt(variants.size())
-		var side := 2 * ceili(shown.y / spacing) + 1
-		var buffer := PackedFloat32Array([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0])
-		while buffer.size() < FLOATS_PER_TRANSFORM * side * side:
-			buffer += buffer
-		buffer.resize(FLOATS_PER_TRANSFORM * side * side)
-		for variant in variants.size():
-			var parameters := {
-				"shown": shown,
-				"cover_map": maps["density_" + kind],
-				"cover_side": side,
-				"cover_spacing": spacing,
-				"cover_reach": prop.visible_metres * reach,
-				"cover_sizes": Vector2(prop.sizes[0], prop.sizes[1]),
-				"cover_seed": float(variant + 10 * kind.length() + kind.unicode_at(0)),
-			}
-			var batch := _add_multimesh(parent, title + str(variant), _mesh(variants[variant], parameters), buffer)
-			batch.custom_aabb = AABB(Vector3(-size.x / 2, heights.x, -size.y / 2), Vector3(size.x, heights.y - heights.x, size.y))
-			batch.visibility_range_end = batch.custom_aabb.size.length()
-			batch.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
+	var reach := minf(2.2 * detail, 1.5)
+	var furthest: float = prop.visible_metres * reach
+	if own_meshes.has(kind):
+		_add_ring(parent, "Own", kind, prop, 1, Vector2(0, furthest), furthest)
+		return
+	_add_ring(parent, "Near", kind, prop, prop.near.size(), Vector2(0, prop.near_metres * reach), furthest)
+	_add_ring(parent, "Far", kind, prop, prop.far.size(), Vector2(prop.near_metres * reach, furthest), furthest)
+
+
+func _add_ring(parent: Node3D, title: String, kind: String, prop: Dictionary, variants: int, shown: Vector2, furthest: float) -> void:
+	var spacing: float = COVER_SPACING[kind] * sqrt(variants)
+	var side := ceili(shown.y / spacing / COVER_TILES)
+	var metres := side * spacing
+	var buffer := PackedFloat32Array()
+	for instance in side * side:
+		buffer.append_array([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0])
+	var ring := _add(parent, Node3D.new(), title)
+	ring.set_meta("tile_metres", metres)
+	_rings.append(ring)
+	for variant in variants:
+		var parameters := {
+			"shown": shown,
+			"cover_map": maps["density_" + kind],
+			"cover_side": side,
+			"cover_spacing": spacing,
+			"cover_reach": furthest,
+			"cover_sizes": Vector2(prop.sizes[0], prop.sizes[1]),
+			"cover_seed": float(variant + 10 * kind.unicode_at(0)),
+		}
+		var mesh := _own_cover(kind, parameters) if title == "Own" else _mesh(prop[title.to_lower()][variant], parameters)
+		for row in range(-COVER_TILES, COVER_TILES + 1):
+			for column in range(-COVER_TILES, COVER_TILES + 1):
+				var tile := _add_multimesh(ring, "Tile%d" % ring.get_child_count(), mesh, buffer)
+				tile.set_meta("offset", Vector2(column, row))
+				tile.custom_aabb = AABB(Vector3.ONE * -(metres / 2 + 2), Vector3.ONE * (metres + 4))
+				tile.visibility_range_end = shown.y + metres
+				tile.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
+
+
+## A user's mesh with its own colours, in the shader that places ground cover.
+func _own_cover(kind: String, parameters: Dictionary) -> Mesh:
+	var mesh: Mesh = _merged(own_meshes[kind]).duplicate()
+	for surface in mesh.get_surface_count():
+		var own := mesh.surface_get_material(surface) as BaseMaterial3D
+		var color := own.albedo_color.srgb_to_linear() if own else Color.WHITE
+		var look := {"albedo": own.albedo_texture if own else null, "albedo_tint": Vector3(color.r, color.g, color.b)}
+		mesh.surface_set_material(surface, _with_maps(materials.own_cover, parameters.merged(look)))
+	return mesh
+
+
+func _move_cover(camera: Vector3) -> void:
+	for ring in _rings:
+		var metres: float = ring.get_meta("tile_metres")
+		var middle := (Vector2(camera.x, camera.z) / metres).round()
+		if ring.get_meta("middle", Vector2.INF) != middle:
+			ring.set_meta("middle", middle)
+			for tile: Node3D in ring.get_children():
+				var place: Vector2 = (middle + tile.get_meta("offset")) * metres
+				tile.position = Vector3(place.x, height_at(place.x, place.y), place.y)
