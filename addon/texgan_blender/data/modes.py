@@ -62,5 +62,8 @@ def paint_in_editor(context: bpy.types.Context, image: bpy.types.Image) -> None:
         bpy.ops.wm.window_new()
         editor = windows[-1].screen.areas[0]
         editor.ui_type = "IMAGE_EDITOR"
-    editor.spaces.active.image = image
-    editor.spaces.active.ui_mode = "PAINT"
+    space = editor.spaces.active
+    space.image = image
+    space.ui_mode = "PAINT"
+    space.show_region_tool_header = True  # which has the brush's colour
+    space.overlay.show_overlays = False  # the object's unwrap says nothing about this image

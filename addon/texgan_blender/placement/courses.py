@@ -12,11 +12,11 @@ import numpy as np
 
 from .faces import Faces, components, sums, unit
 
-FLOOR = np.cos(np.radians(5))  # a gentler slope has no "down" worth following
+_FLOOR = np.cos(np.radians(5))  # a gentler slope has no "down" worth following
 _WALL = np.sin(np.radians(6))  # a wall that leans less counts its courses by height alone
 _MOST_STRETCH = 0.1  # of the pieces' length, to let a ring of walls close on whole tiles
 _WELD = 0.15  # of a face's width: smaller steps between neighbours are evened out
-_LEVEL = np.cos(np.radians(0.2))  # in a vault, only a facet this level has no "down"
+LEVEL = np.cos(np.radians(0.2))  # in a vault, only a facet this level has no "down"
 _MISMATCH = 0.3  # of an edge's length: panels whose UVs along it differ by more cannot meet there
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -65,11 +65,11 @@ def _floors(faces: Faces, normals: Any) -> tuple[Any, Any]:
     curving = faces.soft & ~faces.coplanar & (abs(hinges[:, 2]) < 0.01)
     surfaces = components(len(normals), one[curving], other[curving])
     areas = np.bincount(faces.panels, faces.areas)
-    mostly_sloped = np.bincount(surfaces, areas * (rise <= FLOOR)) > np.bincount(surfaces, areas) / 2
+    mostly_sloped = np.bincount(surfaces, areas * (rise <= _FLOOR)) > np.bincount(surfaces, areas) / 2
     vaulted = mostly_sloped[surfaces]
     directions = np.zeros_like(normals)
     directions[one[curving]] = directions[other[curving]] = hinges[curving]
-    return rise > np.where(vaulted, _LEVEL, FLOOR), directions * vaulted[:, None]
+    return rise > np.where(vaulted, LEVEL, _FLOOR), directions * vaulted[:, None]
 
 
 def _heading(sides: Any) -> Any:

@@ -13,7 +13,7 @@ import bpy
 from .. import compat
 from ..data.meshes import UV_MAP
 from ..shading.graph import Graph, Wire
-from .courses import FLOOR
+from .courses import LEVEL
 from .geometry_graph import GeometryGraph
 
 _NAME = "TexGAN UVs"
@@ -131,7 +131,7 @@ def _projected(position: Wire, normal: Wire) -> Wire:
     """On walls and roofs u runs level and v up the slope. Floors are seen from above."""
     graph = normal.graph
     rise = normal.parts()[2]
-    is_floor = rise.math("ABSOLUTE").math("GREATER_THAN", FLOOR)
+    is_floor = rise.math("ABSOLUTE").math("GREATER_THAN", LEVEL)
     level = _cross(graph.vector(0, 0, 1), normal).math("NORMALIZE")
     along = level + (graph.vector(rise.math("SIGN"), 0, 0) - level) * is_floor
     return graph.vector(position.dot(along), position.dot(_cross(normal, along)), 0)
