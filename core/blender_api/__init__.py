@@ -28,7 +28,7 @@ from ..model.file import read_info
 from ..model.model import ModelInfo
 from ..readers.pictures import read_picture, read_sketch
 from ..train.job import TrainJob
-from . import learn, terrain
+from . import baking, learn, terrain
 
 __all__ = [
     "KINDS",
@@ -48,6 +48,7 @@ __all__ = [
     "TrainJob",
     "Window",
     "atlas_shape",
+    "baking",
     "check_version",
     "check_writable",
     "depth_of",
