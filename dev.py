@@ -21,9 +21,16 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BLENDER = "bpy==4.5.18"  # Blender as a module; built for Python 3.11 alone
 _LINTERS = ("ruff", "mypy", "fake-bpy", "import-linter")
+# The zip's wheels are fetched here, so that the Windows side needs no network.
+_WINDOWS_WHEELS = """
+import pathlib, sys
+from addon.wheels import fetch_wheels
+fetch_wheels("windows-x64", "3.11", pathlib.Path(sys.argv[1]))
+"""
 _WINDOWS_TESTS = """
 import os, subprocess, sys
 environment = os.environ | {"TEXGAN_TEST_BPY": sys.executable}
+environment |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": os.path.abspath("build/windows/wheels")}
 environment["KMP_AFFINITY"] = "disabled"  # torch's OpenMP would ask for the NUMA layout, which Wine lacks
 sys.exit(subprocess.call([os.path.abspath(sys.argv[1]), *sys.argv[2:]], env=environment))
 """
@@ -70,6 +77,7 @@ def test_windows(windows_python: str, arguments: list[str]) -> None:
         install: list[str | Path] = [set_up(VENV / "uv", sys.executable, "uv"), "-m", "uv", "pip", "install"]
         install += ["--quiet", "--python-platform=windows", "--python-version=3.11"]
         run(*install, "--target", folder / "Lib" / "site-packages", *project["dependencies"], *wanted)
+        run(sys.executable, "-c", _WINDOWS_WHEELS, folder / "wheels")
         (ROOT / folder / "ready").touch()
     run(windows_python, "-c", _WINDOWS_TESTS, folder / "Scripts" / "python.exe", "-m", "pytest", *arguments)
 

@@ -4,6 +4,7 @@ Each is killed at seeded random moments, 50 times by default. What was stored be
 no process may be left, and the next run must work. test_faults.py runs a few rounds.
 """
 
+import contextlib
 import os
 import random
 import subprocess
@@ -46,7 +47,9 @@ def run(script, *arguments, kill_after=None):
             assert process.wait() == 0
         else:
             time.sleep(kill_after)
-            children = psutil.Process(process.pid).children(recursive=True)
+            children = []
+            with contextlib.suppress(psutil.NoSuchProcess):  # on Windows, if it has ended already
+                children = psutil.Process(process.pid).children(recursive=True)
             process.kill()
             assert not psutil.wait_procs(children, 10)[1]
     return time.monotonic() - start
