@@ -74,7 +74,7 @@ def main() -> None:
         for path, scan in zip(options.sets, scans, strict=True):
             make_scan(ScanJob((path,), scan))
         print("| Model | Trait | Correlation |\n|---|---|---|")
-        for model in map(load_model, [*FOLLOWERS, *scans]):
+        for model in map(load_model, [*FOLLOWERS, *map(str, scans)]):
             found = [following(model, 100 + number) for number in range(options.maps)]
             summary = f"{np.mean(found):.2f} ({min(found):.2f} to {max(found):.2f})"
             print(f"| {model.name} | {model.info.traits[0].name} | {summary} |")

@@ -151,7 +151,7 @@ def _check_stages(info: ModelInfo) -> None:
 def _check_tile_networks(network: Network, encoder: Network) -> None:
     _check_network("tiles.encoder", encoder, network.stride)
     _check_plain("tiles.encoder", encoder)
-    ops = [layer.op for layer in network.layers]
+    ops: list[str] = [layer.op for layer in network.layers]
     _equal(
         "the second and last ops of network", ops[1:2] + ops[-4:], ["base", "conv", "conv", "shuffle", "sum"]
     )

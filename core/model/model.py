@@ -114,7 +114,7 @@ class Tiles:
 
     @property
     def guided(self) -> int:
-        """The leading channels that a guide speaks of: the colour, or else the height."""
+        """The leading channels that a guide controls: the colour, or else the height."""
         return self.encoder.codes - 2
 
 
@@ -126,17 +126,17 @@ class Pattern:
     basis: tuple[
         tuple[float, float], tuple[float, float]
     ]  # a wave for each of its axes: (y, x) cycles a pixel
-    exact: bool = True  # whether pieces must meet its lines to the pixel; laid stones wander
+    exact: bool = True  # whether patches must meet its lines to the pixel; laid stones wander
 
 
 @dataclass(frozen=True)
 class Landmark:
-    """What the eye would know again in a scan. It is shown at most once in the picture's width."""
+    """A feature of a scan that the eye would recognise if it repeated."""
 
     y: int
     x: int
     radius: int
-    cover: tuple[int, int] | None = None  # how far off lies what can hide it; without, pieces avoid it
+    cover: tuple[int, int] | None = None  # the offset of what can hide it; without one, patches avoid it
 
 
 @dataclass(frozen=True)
@@ -150,18 +150,18 @@ class Layout:
 
 @dataclass(frozen=True)
 class Scan:
-    """A picture that is laid in pieces. The arrays "scan.<map>" hold it, and "scan.plan" a small copy.
+    """A picture that is laid in patches. The arrays "scan.<map>" hold it, and "scan.plan" a small copy.
 
-    Pieces are chosen and cut on the plan. Its planes are three features, how high a pixel stands among
+    Patches are chosen and cut on the plan. Its planes are three features, how high a pixel stands among
     its neighbours, and whether it is masked. Every length but the picture's own counts the plan's pixels.
     """
 
     shape: tuple[int, int]  # the picture's height and width
     step: int  # its pixels for each of the plan's
     tileable: bool
-    pitch: tuple[int, int]  # from one piece to the next, down and across
+    pitch: tuple[int, int]  # from one patch to the next, down and across
     lap: tuple[int, int]  # how far they overlap
-    turns: bool = False  # whether pieces may be flipped and turned
+    turns: bool = False  # whether patches may be flipped and turned
     landmarks: tuple[Landmark, ...] = ()
     pattern: Pattern | None = None
     layout: Layout | None = None
@@ -203,7 +203,7 @@ class ModelInfo:
 
     @property
     def detail(self) -> int:
-        """The highest of them."""
+        """The highest level of detail that it has."""
         return self.details[-1]
 
     def network_at(self, detail: int) -> Network:

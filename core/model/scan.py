@@ -39,7 +39,7 @@ def _packed(name: str, planes: Array) -> Array:
     if name == _COLOR:
         steps[::2] -= planes[1]
     steps[..., 1:] -= steps[..., :-1].copy()
-    if name == _HEIGHT:  # smooth enough to be foretold from two sides; its low bytes go first, then its high
+    if name == _HEIGHT:  # smooth enough to be predicted from two sides; its low bytes go first, then its high
         steps[:, 1:] -= steps[:, :-1].copy()
         steps += np.uint16(128)
         steps = np.stack([steps.astype(np.uint8), (steps >> 8).astype(np.uint8)])

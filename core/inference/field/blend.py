@@ -1,4 +1,4 @@
-"""Which of a model's looks goes where: what the user asks for."""
+"""How the user arranges the looks of a model, which are the several textures that it has learnt."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -34,7 +34,8 @@ class Shares:
         return first + (row(above) - first) * part[:, None, None] if self.smooth else first
 
     def _taps(self, axis: int, along: Array) -> tuple[Array, Array, Array]:
-        length, wraps = self.grid.shape[axis], self.wraps[axis]
+        length = self.grid.shape[axis]
+        wraps = self.wraps[axis]
         along = (along % self.size[axis] if wraps else along) / self.size[axis]
         if self.to_edges:
             position = along * (length if wraps else length - 1)
@@ -57,7 +58,7 @@ def mask_shares(picture: Array) -> Array:
 
 
 def softened(grid: Array, size: tuple[int, int], wraps: tuple[bool, bool]) -> Array:
-    """A hard brush would cut like a knife. On a ramp, the generator lets the looks grow into each other."""
+    """Blur a mask's edges into ramps, on which the generator lets the looks grow into each other."""
     for axis in (0, 1):
         length = grid.shape[axis]
         reach = round(_BORDER_REACH * length / size[axis])

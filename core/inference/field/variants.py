@@ -43,7 +43,8 @@ class Variants:
 
     def numbers(self, index: int, cells: Window) -> Array:
         """[height, width]: whose noise each cell takes. The first variant is the plain texture."""
-        stride, shared = self.network.strides[index], self.shared(index)
+        stride = self.network.strides[index]
+        shared = self.shared(index)
         (down, y), (across, x) = (
             np.divmod(place, pixels // stride)
             for place, pixels in zip(cells.indices(), self.period, strict=True)

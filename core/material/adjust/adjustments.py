@@ -14,7 +14,7 @@ from .formulas import graded, roughened
 
 @dataclass(frozen=True)
 class Slider:
-    """For the flags, the checks and Blender's panel. `usual` is the part of the range that a drag covers."""
+    """An adjustment's range, for flags, checks and the panel. `usual` is the part that a drag covers."""
 
     description: str
     limits: tuple[float, float]
@@ -52,7 +52,8 @@ class Adjustments:
 
     def __post_init__(self) -> None:
         for name, slider in SLIDERS.items():
-            value, (least, most) = getattr(self, name), slider.limits
+            value = getattr(self, name)
+            least, most = slider.limits
             if not all(least <= part <= most for part in np.ravel(value)):
                 raise TexganError(
                     f"The {name.replace('_', ' ')} {value} is out of range. Give {least:g} to {most:g}."
@@ -68,7 +69,7 @@ class Adjustments:
         return tuple(name for name, changed in changes.items() if changed)
 
     def without_pixels(self) -> Self:
-        """Only those that say how the tile is laid."""
+        """A copy with only the adjustments that say how the tile is laid."""
         return replace(self, tint=(1, 1, 1), brightness=1, saturation=1, roughness=1, normal_strength=1)
 
     def apply(self, maps: Maps) -> None:
@@ -85,7 +86,7 @@ class Adjustments:
 
 
 def _steepened(normal: Array, strength: float) -> Array:
-    """As the strength of Blender's Normal Map node, which needs no formula of ours."""
+    """Scale the normals' tilt as the strength of Blender's Normal Map node does."""
     vector = 2 * normal - 1
     vector[..., :2] *= strength
     vector[..., 2] = 1 + (vector[..., 2] - 1) * min(strength, 1)

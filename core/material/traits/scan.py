@@ -17,8 +17,8 @@ _TINT_CELL = 24  # pixels between the samples of a tint
 _GRID = 64  # cells along the picture's longer side
 _BLUR = 2  # cells to each side
 _ENDS = (0.05, 0.95)  # the quantiles of the picture that count as -1 and 1
-_TINT = 0.6  # at a value of 1, as a share of the difference in colour between the ends
-_MOST_TINT = 0.15  # more would look like a stain on the picture, and not like a part of it
+_TINT = 0.7  # at a value of 1, as a share of the difference in colour between the ends
+_MOST_TINT = 0.2  # more would look like a stain on the picture, and not like a part of it
 _VISIBLE = 0.02  # the least difference in colour between the ends of a second trait
 
 
