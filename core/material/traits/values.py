@@ -112,11 +112,13 @@ def _loaded(name: str, value: TraitValue, notify: Notify) -> float | Array | Sam
 def read_trait_map(path: Path, notify: Notify) -> Array:
     """float32 [height, width]: black is -1, white is 1, and middle grey or transparency is 0."""
     shades, alpha = read_layers(path, colour=False, notify=notify)
-    if shades.shape[2] > 1 and np.ptp(shades[::4, ::4], axis=2).max() > _COLOURFUL:
+    planes = shades.transpose(2, 0, 1)
+    if np.ptp(planes[:, ::16, ::16], axis=0).max() > _COLOURFUL:
         notify(f"{path.name} has colours, of which a trait's map uses only the brightness.")
-    values = 2 * np.nan_to_num(shades.mean(2, dtype=np.float32), nan=0.5) - 1
-    if np.abs(values).max() > 1 + _HALF_STEP:
+    values = shades @ np.full(len(planes), 2 / len(planes), np.float32)
+    values -= 1
+    if max(-values.min(), values.max()) > 1 + _HALF_STEP:
         notify(f"{path.name} has values beyond black and white, which are clipped.")
-    values[np.abs(values) < 1.01 * _HALF_STEP] = 0
-    values = values.clip(-1, 1)
-    return values if alpha is None else values * alpha.reshape(values.shape)
+    values *= np.abs(values) > 1.01 * _HALF_STEP
+    np.clip(values, -1, 1, out=values)
+    return values if alpha is None else values * alpha
