@@ -49,12 +49,12 @@ def swap_back() -> None:
         del mesh[_BEFORE]
         if all(name in mesh.uv_layers for name in (UV_MAP, *before.values())):
             _swap(mesh, before["first"], before["active"], before["rendering"])
-    for obj in (obj for obj in bpy.data.objects if _NAMED in obj):
+    for obj in (obj for obj in bpy.data.objects if obj.get(_NAMED)):
         for name, field in obj[_NAMED].items():
             if name in obj.modifiers:
                 setattr(obj.modifiers[name], field, "")
         del obj[_NAMED]
-    if groups := {group for group in bpy.data.node_groups if _ORDERING in group}:
+    if groups := {group for group in bpy.data.node_groups if group.get(_ORDERING)}:
         for obj in bpy.data.objects:
             for modifier in [m for m in obj.modifiers if getattr(m, "node_group", None) in groups]:
                 obj.modifiers.remove(modifier)
@@ -62,7 +62,7 @@ def swap_back() -> None:
 
 
 def swapped() -> list[Any]:
-    return [mesh for mesh in bpy.data.meshes if _BEFORE in mesh]
+    return [mesh for mesh in bpy.data.meshes if mesh.get(_BEFORE)]
 
 
 def _name_active_map(obj: bpy.types.Object) -> None:

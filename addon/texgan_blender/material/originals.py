@@ -64,7 +64,7 @@ def _adjusted(image: bpy.types.Image, name: str, adjust: api.Adjustments) -> Any
 
 def _merge_paint(copy: bpy.types.Image, original: bpy.types.Image, name: str) -> bool:
     """Returns False if the painted pixels cannot be told from the rest, or do not fit the original."""
-    if _APPLIED not in copy or copy.size[:] != original.size[:] or (name == "color" and original.is_float):
+    if not copy.get(_APPLIED) or copy.size[:] != original.size[:] or (name == "color" and original.is_float):
         return False
     adjust = api.from_record(api.Adjustments, json.loads(copy[_APPLIED]))
     paint = images.map_of(copy, name)

@@ -84,7 +84,7 @@ def needs_refit(obj: bpy.types.Object) -> bool:
     """Whether it has been scaled, tilted or given other faces since it was fitted, or never was."""
     if not materials_of(obj):
         return False
-    if _LAID in obj and obj[_LAID]["corners"] != len(obj.data.loops):
+    if obj.get(_LAID) and obj[_LAID]["corners"] != len(obj.data.loops):
         return True
     return obj.get(_FITTED) is None or not np.allclose(obj[_FITTED], shape_of(obj), rtol=0.02, atol=1e-3)
 
@@ -100,7 +100,7 @@ def fit(obj: bpy.types.Object) -> None:
     materials = materials_of(obj)
     obj[_FITTED] = shape_of(obj)
     if any(material.texgan.placement == "BLENDED" for material in materials):
-        location = np.array(obj.matrix_world.translation)
+        location: Any = np.array(obj.matrix_world.translation)
         projection.anchor(obj, (projection.TILT, projection.ORIGIN), location - np.fmod(location, _NEAR))
     if materials:
         displacement.mark(obj, materials)
@@ -122,9 +122,9 @@ def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
     materials = materials_of(obj)
     if materials and not obj.data.library and _has_new_material(obj, materials):
         fit(obj)
-    if _STATE not in obj or obj[_STATE] == _state_of(obj, evaluated):
+    if obj.get(_STATE) is None or obj[_STATE] == _state_of(obj, evaluated):
         return
-    if _MENDED not in obj or any(map(uv_modifier.is_ours, obj.modifiers)):
+    if not obj.get(_MENDED) or any(map(uv_modifier.is_ours, obj.modifiers)):
         _set_up_modifier(obj)
     if materials:
         displacement.mark(obj, materials, evaluated)
@@ -134,8 +134,8 @@ def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
 def _has_new_material(obj: bpy.types.Object, materials: list[Any]) -> bool:
     """Whether it was given one by hand, and can be fitted to it without changing another object."""
     if uv_maps.NAME not in obj.data.uv_layers:
-        return _FITTED not in obj
-    if _LAID not in obj or obj.data.users > 1:
+        return obj.get(_FITTED) is None
+    if not obj.get(_LAID) or obj.data.users > 1:
         return False
     return not set(_layouts_of(materials).split()) <= set(obj[_LAID]["layouts"].split())
 

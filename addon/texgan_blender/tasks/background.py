@@ -43,10 +43,10 @@ def detach() -> None:
 
 def watch(kind: Kind, on_event: Callable[[Event], None], on_end: Callable[[Task], None]) -> None:
     """Follow the running task: from a timer that outlasts the loading of other files, or else here."""
-    task = running[kind]
+    task: Task = running[kind]
 
     def tick() -> float | None:
-        if running.get(kind) is not task:
+        if kind not in running or running[kind] is not task:
             return None
         for event in task.poll():
             on_event(event)
