@@ -10,6 +10,8 @@ LANDS = {
     "hills": ("hills", 3072.0),
     "island": ("hills", 3072.0),
     "mesas": ("canyon", 4096.0),
+    "canyonlands_2": ("canyonlands", 0.0),
+    "savanna_2": ("savanna", 0.0),
 }
 
 

@@ -1,6 +1,5 @@
 """The job that bakes a terrain."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
@@ -8,7 +7,6 @@ from typing import Self
 from ..base.errors import TexganError
 from ..base.progress import Notify
 from ..inference.surface import Wrap
-from ..model.library import is_path
 from ..model.model import Model
 from ..terrain.layers.layers import Layer, check_layers
 from ..terrain.options import FOLLOW, ROUNDS, TerrainOptions
@@ -61,16 +59,6 @@ class TerrainJob(Job):
     def surface(self, model: Model, notify: Notify) -> Terrain:
         own = {name: getattr(self, name) for name in ("guide", "strokes", "layers", *_OPTIONS)}
         return Terrain(model, self.size, self.seed, **own, **self._shared(notify))
-
-    def with_layer_files(self, moved: Callable[[Path], Path]) -> Self:
-        """With `moved` applied to each layer's material that is a path."""
-        layers = (
-            replace(one, material=str(moved(Path(one.material))))
-            if one.material and is_path(one.material)
-            else one
-            for one in self.layers
-        )
-        return replace(self, layers=tuple(layers))
 
     @property
     def picture(self) -> Path | None:

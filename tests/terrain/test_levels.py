@@ -1,8 +1,10 @@
 """Terrains of real scale: measures, water, layers and sculpting. Small ones solve quickly."""
 
 import json
+import shutil
 import threading
 import time
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +16,13 @@ from scipy import ndimage
 from core import Layer, Stroke, Terrain, TerrainJob, TexganError, Window, bake, load_model
 from core.base.progress import ignore
 from core.cli.main import main
+from core.inference.backends import products
+from core.inference.backends.numpy_backend import NumpyDecoder
 from core.jobs.editing import Editing
 from core.jobs.layers import texture_of
+from core.model.library import find_model
 from core.terrain.grid import Grid, resampled
+from core.terrain.sources import tiles
 from core.terrain.tilegan.bank import TileMaker
 from core.terrain.water.routing import route
 
@@ -298,3 +304,47 @@ def test_no_worker_of_onnxruntime_waits_for_tiles(size, monkeypatch):
     monkeypatch.setattr(TileMaker, "tiles", from_the_caller)
     level(size, metres=20480, drain=False, maps=["height"], backend="onnx").maps()
     assert asked
+
+
+def test_a_level_chooses_its_decoder_for_its_size_and_passes_on_the_notes(monkeypatch):
+    sizes, notes = [], []
+
+    def choose(program, backend, device, notify, pixels=0):
+        sizes.append(pixels)
+        notify("The card is passed over.")
+        return NumpyDecoder(program)
+
+    monkeypatch.setattr(tiles, "choose_decoder", choose)
+    level(4096, backend="auto", drain=False, maps=["height"], notify=notes.append).maps(Window(0, 0, 8, 8))
+    assert set(sizes) == {4096**2}
+    assert notes == ["The card is passed over."]
+
+
+def test_a_window_of_a_small_map_takes_no_more_memory_than_the_land():
+    land = level(16, maps=["height"])
+    land.maps()
+    tracemalloc.start()
+    land.exact_maps(Window(0, 0, 16, 16))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200 << 20
+
+
+def test_no_timing_moves_the_survey(monkeypatch):
+    surveys = []
+    for convolve in (products.with_blas, products.with_einsum):
+        monkeypatch.setattr(products, "quickest", lambda convolve=convolve: convolve)
+        surveys.append(level(metres=640).editor.source.survey().heights)
+    assert np.array_equal(*surveys)
+
+
+def test_a_renamed_canyon_is_still_a_desert(tmp_path):
+    copy = shutil.copy(find_model("canyon"), tmp_path / "gorge.safetensors")
+    assert Terrain(load_model(copy), (64, 64)).layers[0].material == "sand_2"
+
+
+def test_a_layer_has_its_material_s_colour_however_it_is_given(tmp_path):
+    layers = (Layer("rust"),)
+    direct = level(layers=layers).layers[0]
+    assert direct == TerrainJob("alpine", tmp_path, layers=layers).surface(ALPINE, ignore).layers[0]
+    assert direct.srgb[0] > direct.srgb[1] > direct.srgb[2]

@@ -5,16 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import Array
-from ..grid import ramp, steepness
+from ..grid import Grid, ramp, steepness
 from ..stage import Correction, Survey
 from ..water.erosion import gullies, ravines
-from ..water.routing import route
+from ..water.routing import Routes, route
 from ..water.valleys import breaches, lake_depths
 from .floors import valley_floors
 
 _TRACE = 0.15  # metres of a hollow that are left under its silt, so that a river still finds its old bed
 _BURIED = 0.3  # mean steps between cells: the depth of silt under which the land's fine detail is gone
 _MOST_BURIED = 0.85
+# Between these cells, in metres, gullies shrink from valleys of their own to lines of one cell.
+_FINE_CELL, _COARSE_CELL = 6.0, 17.0
+_LINES = (20, 1100)  # cells drained by a line that begins, and by one that has its full depth
+_LINE_DEPTH = (0.1, 0.9)  # in cells' widths, and in steps between cells
+_SLUMP = 0.35  # of the forms 3 to 12 cells wide that debris evens out on such a grid
+_CRAGS = 0.5  # how much the finest ones are sharpened
 _STEEPEST = 1.1  # a steeper slope is not cut any deeper
 
 
@@ -38,22 +44,42 @@ class Erosion:
         if survey.coast is not None:  # no river may end in a dip behind the shore
             land = np.where(survey.coast > 0, np.maximum(land, sea + 0.5), np.minimum(land, sea - 0.01))
 
+        fine = float(ramp(np.array(grid.cell), _COARSE_CELL, _FINE_CELL))
+        if fine < 1:
+            slump = _SLUMP * (grid.blurred(land, 1.5) - grid.blurred(land, 6))
+            land += (
+                survey.erodible * np.float32(1 - fine) * (_CRAGS * (land - grid.blurred(land, 0.8)) - slump)
+            )
         coarse, erodible = grid.halved(land), grid.halved(survey.erodible).clip(0, 1)
-        worn = coarse - erodible * strength * self.ravines * ravines(grid, coarse, sea, seed)
+        worn = coarse - erodible * (strength * self.ravines * (0.5 + 0.5 * fine)) * ravines(
+            grid, coarse, sea, seed
+        )
         worn -= erodible * breaches(grid, worn, sea, seed)
-        lowered, floors = valley_floors(grid, worn, sea, seed, self.floors * min(strength, 1.5) ** 0.5)
-        land += grid.resized(worn - coarse - erodible * lowered, land.shape)
-        floors = grid.resized(erodible * floors, land.shape).clip(0, 1)
+        land += grid.resized(worn - coarse, land.shape)
+        lowered, floors = valley_floors(grid, land, sea, seed, self.floors * min(strength, 1.5) ** 0.5)
+        land -= survey.erodible * lowered
+        floors *= survey.erodible
 
         routes, steps = route(grid, land, sea, seed), steepness(land, 1)
         silt = routes.filled(land) - land
         land += silt - _TRACE * np.tanh(silt / 10)
-        buried = np.maximum(grid.blurred(ramp(silt, 0, _BURIED * float(steps.mean()) + 1e-9), 1.2), floors)
-        land += ramp(buried, 0, 0.6) * (grid.blurred(land, 2) - land)
+        silted = grid.blurred(ramp(silt, 0, _BURIED * float(steps.mean()) + 1e-9), 1.2)
+        land += ramp(silted, 0, 0.6) * (grid.blurred(land, 1.5) - land)
+        buried = np.maximum(silted, floors)
         steps = np.minimum(steps, _STEEPEST * grid.cell) * (1 - buried) * survey.erodible
-        land -= survey.erodible * strength * self.gullies * gullies(grid, routes, steps)
+        if fine:
+            land -= survey.erodible * (strength * self.gullies * fine) * gullies(grid, routes, steps)
+        if fine < 1:
+            land -= survey.erodible * (strength * (1 - fine)) * _lines(grid, routes, steps)
         if self.creep > 0.4 * grid.cell:
             land += survey.erodible * (grid.blurred(land, self.creep / grid.cell) - land)
         land += grid.blurred((routes.filled(land) - land - 4 * _TRACE).clip(0), 1)  # what those have dammed
         after = heights + np.float32(survey.freedom) * (land - hollows - heights)
         return Correction.between(grid, heights, after, _MOST_BURIED * survey.freedom * buried)
+
+
+def _lines(grid: Grid, routes: Routes, steps: Array) -> Array:
+    """How much the streams cut that are no wider than a cell."""
+    drained = routes.flow_accumulation(np.ones_like(steps))
+    lines = grid.blurred(ramp(np.log(drained), *np.log(_LINES).tolist()), 0.6)
+    return lines * (_LINE_DEPTH[0] * grid.cell + _LINE_DEPTH[1] * grid.blurred(steps, 2))

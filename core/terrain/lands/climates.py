@@ -15,7 +15,7 @@ from .basin import random_basin
 from .land import Land, Line
 from .volcano import random_volcano
 
-_ALPINE = Land(
+ALPINE = Land(
     "alpine",
     partial(ScaledTiles, invent=random_basin),
     (Valleys(),),
@@ -31,7 +31,7 @@ _ALPINE = Land(
     plants={"conifer": 1, "broadleaf": 0.15, "shrub": 0.5, "rock": 1, "grass": 1},
 )
 _VOLCANIC = replace(
-    _ALPINE,
+    ALPINE,
     name="volcanic",
     source=partial(ScaledTiles, invent=random_volcano),
     layers=(
@@ -44,7 +44,7 @@ _VOLCANIC = replace(
     tree_line=Line(0.36),
 )
 _DESERT = replace(
-    _ALPINE,
+    ALPINE,
     name="desert",
     layers=(
         Layer("sand_2", "#b39372", variation=1),
@@ -56,7 +56,7 @@ _DESERT = replace(
     tree_line=Line(2),
     plants={"conifer": 0, "broadleaf": 0.03, "shrub": 0.6, "rock": 1, "grass": 0.15},
 )
-_CLIMATES: dict[Climate, Land] = {"alpine": _ALPINE, "volcanic": _VOLCANIC, "desert": _DESERT}
+_CLIMATES: dict[Climate, Land] = {"alpine": ALPINE, "volcanic": _VOLCANIC, "desert": _DESERT}
 _CANYON = (246.72, 3091.28)  # the heights that identify canyon, whose file names no climate, under any name
 
 

@@ -17,7 +17,7 @@ _OPEN = 10  # per cent of the edge that rivers leave by
 
 
 def mountains(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
-    return _basin(_grid(extent, wraps), seed, concavity=0.48, hillside=7, slump=0.5)
+    return _basin(_grid(extent, wraps, least=40, cell=11), seed, concavity=0.45, hillside=3, slump=0.6)
 
 
 def hills(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:

@@ -11,9 +11,11 @@ from ..landforms.erosion import Erosion
 from ..landforms.strata import Strata
 from ..layers.layers import Layer
 from ..scale.measures import Sizing
+from ..sources.painted import PaintedMap, Palette
 from ..sources.sketched import SketchedTiles
 from ..water.surface import solve_surface
 from . import guides
+from .climates import ALPINE
 from .land import Land, Line
 
 _LOOSE = Layer("rocky_ground", "#7d786c", zone="barren", hollows=0.3, scree=0.9, variation=0.5)
@@ -26,14 +28,14 @@ _ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
 
 ALPINE_2 = Land(
     "alpine_2",
-    partial(SketchedTiles, invent=guides.mountains, roughness=0.8),
-    (Erosion(ravines=0.7, gullies=0.65, floors=0.21), Coast()),
+    partial(SketchedTiles, invent=guides.mountains, roughness=0.85),
+    (Erosion(ravines=0.7, gullies=0.65, floors=0.23), Coast()),
     solve_surface,
-    (Layer("grass_2", "#586536", variation=1.2), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),
+    (Layer("grass_2", "#586536", variation=0.85), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),
     snow_line=Line(0.8, least=750, real=2700),
     tree_line=Line(0.45, least=420, real=2100),
     plants={"conifer": 1, "broadleaf": 0.15, "shrub": 0.5, "rock": 1, "grass": 1},
-    sizing=Sizing(20, ((500, 150), (5000, 950), (20_000, 1900), (100_000, 3200))),
+    sizing=Sizing(20, ((500, 150), (5000, 950), (20_000, 1750), (100_000, 3200))),
     cliffs=(0.8, 1.15),
 )
 HILLS = replace(
@@ -42,7 +44,7 @@ HILLS = replace(
     source=partial(SketchedTiles, invent=guides.hills, roughness=0.3),
     stages=(Erosion(ravines=0.9, gullies=0.6, floors=0.17, creep=5), Coast()),
     layers=(
-        Layer("grass_2", "#5c6e34", variation=1.2),
+        Layer("grass_2", "#5d6c36", variation=0.75),
         _LOOSE,
         replace(_ROCK, slope=(38, 90)),
         _SNOW,
@@ -86,4 +88,31 @@ MESAS = replace(
     sizing=Sizing(12, ((500, 70), (4000, 330), (20_000, 800), (100_000, 1500))),
 )
 
-LANDS = {land.name: land for land in (ALPINE_2, HILLS, ISLAND, MESAS)}
+
+_CANYONLANDS = Palette(
+    blue="#3b5238",
+    green="#98794f",
+    dark_green="#876a48",
+    yellow="#c08e60",
+    brown="#a2653c",
+    red="#a4522e",
+    grey="#e6d8be",
+    white="#dfc7a4",
+    black="#5a3c2e",
+)
+_SAVANNA = Palette(
+    blue="#4a5a56",
+    green="#7b7558",
+    dark_green="#65634c",
+    yellow="#aa9e7a",
+    brown="#938060",
+    red="#9a7f60",
+    grey="#d0cbb8",
+    white="#cbc4a8",
+    black="#585a56",
+)
+# A painted map has no heights, so nothing of the land but its source is used.
+CANYONLANDS_2 = replace(ALPINE, name="canyonlands_2", source=partial(PaintedMap, palette=_CANYONLANDS))
+SAVANNA_2 = replace(ALPINE, name="savanna_2", source=partial(PaintedMap, palette=_SAVANNA))
+
+LANDS = {land.name: land for land in (ALPINE_2, HILLS, ISLAND, MESAS, CANYONLANDS_2, SAVANNA_2)}

@@ -8,7 +8,6 @@ from typing import Literal, get_args
 
 from ...base.errors import TexganError, unknown
 from ...maps.kinds import LAYER_ROLES
-from ...model.model import ModelInfo
 
 Zone = Literal["anywhere", "nowhere", "snow", "barren", "forest", "bank", "beach", "road"]
 
@@ -130,12 +129,6 @@ def _added(layer: Layer, place: int) -> Layer:
         raise TexganError(f"This land has no layer {place + 1} of its own. Give that layer a material.")
     ruled = layer.slope or layer.height or layer.elevation
     return _over(layer, replace(_PLAIN, name=LAYER_ROLES[place], zone="anywhere" if ruled else "nowhere"))
-
-
-def layers_of(_name: str, info: ModelInfo, own: Sequence[Layer] = ()) -> tuple[Layer, ...]:
-    from .. import lands
-
-    return lands.layers_of(info, own)
 
 
 def _over(upper: Layer, lower: Layer) -> Layer:

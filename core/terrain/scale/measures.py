@@ -140,6 +140,3 @@ def _check_steepness(relief: float, width: float) -> None:
             f"A relief of {relief:g} m on a terrain {width:g} m across would be needles. "
             "Give less relief or more width; both are in metres."
         )
-
-
-measures_of = tile_measures

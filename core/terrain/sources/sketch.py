@@ -16,11 +16,11 @@ from .source import Setup
 _MOST_CELLS = 512  # along a sketch
 _MOST_PLACE = 4096  # pixels along a real place
 _STEP = (0.025, 0.05)  # by how much a jump between a guide's pixels begins to be a cliff, and is one
-_ABRUPT = (0.45, 0.65)  # the same, as shares of the jump: it has to exceed those two pixels away
+_ABRUPT = (0.6, 0.8)  # the same, as shares of the jump: it has to exceed those two pixels away
 _SITE = 0.014  # of the map: half the side of the smallest patch of flat paint that is kept flat
 _FLAT = 1.5 / 255  # how much flat paint may vary
 _WARP = 0.045  # of the map: how far outlines stray when the guide is not followed at all
-_CALM = 0.03  # of the detail that flat paint keeps
+_CALM = 0.05  # of the detail that flat paint keeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +67,13 @@ def painted_sketch(picture: Array, setup: Setup, grid: Grid, invented: bool) -> 
         flat = cliffs = np.zeros_like(values)
     else:
         values, cliffs = _enlarged_with_cliffs(picture, own)
-        flat = _flat_paint(values, own)
-    values, flat, cliffs = _warped(np.stack([values, flat, cliffs]), own, setup)
+        values, flat, cliffs = _warped(np.stack([values, _flat_paint(values, own), cliffs]), own, setup)
     heights = painted = values * np.float32(setup.measures.span[1])
     kept = np.maximum(flat, cliffs)
     erodible = 1 - np.maximum(kept, ramp(own.blurred(kept, max(1, _SITE * max(own.shape))), 0.02, 0.55))
     slopes = own.blurred(steepness(heights, own.cell) * (1 - cliffs), 2)
     usual = float(np.average(slopes, weights=erodible + 1e-6)) + 1e-9
-    detail, coast = erodible * (0.4 + 0.6 * ramp(slopes, 0, usual)), None
+    detail, coast = erodible * (0.7 + 0.3 * ramp(slopes, 0, usual)), None
     if setup.options.sea is not None:
         heights, coast = drawn_coast(
             own, heights, erodible, setup.options.sea, setup.measures.span[1], setup.seed

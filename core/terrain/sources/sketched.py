@@ -25,7 +25,7 @@ _CELL = 4.0  # metres, on a map whose grid is within the next limits
 _CELLS = (256, 1024)  # along the grid's longer side
 _LEAST_ACROSS = 16
 # By `follow`: the sigma, as a share of the map, of the largest forms that the network may add.
-_FOLLOWS, _LARGEST_FORMS = (0, 0.85, 1), (1 / 5, 1 / 22, 1 / 150)
+_FOLLOWS, _LARGEST_FORMS = (0, 0.85, 1), (1 / 5, 1 / 18, 1 / 150)
 _PLACE_FORMS = 6  # the same for a real place, in its pixels
 _COARSE = 4  # the stride at which the network's large forms are found
 

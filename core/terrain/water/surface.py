@@ -43,7 +43,7 @@ class WaterSurface:
         beds.floods[near] |= edge < 0.5 * pixel
         beds.banks[near] = ramp(edge / np.minimum(1 + 0.7 * half, 1.5 * grid.cell), 2, 0)
         beds.open[near] = ramp(edge, 0.75 * pixel + 1, 0)
-        np.maximum(beds.open, ramp(self._depth(beds, land), -0.3, 0), out=beds.open)
+        beds.open[(beds.floods & (land < beds.level)) | (land < self.sea)] = 1
         area.beds = beds
 
     def _channel(self, fields: Array, ground: Array, pixel: float) -> tuple[Array, Array, Array, Array]:
