@@ -79,9 +79,18 @@ def faces_that_modifiers_make_are_laid_at_life_size(_):
         assert [distorted_area(obj) for obj in (thick, made, cut)] == [0, 0, 0]
     assert thick.modifiers[-1] == smoothing
     assert look(made, width=0.9, side=32).std() > 0.05
-    cut.modifiers.remove(cut.modifiers["Door"])
-    bpy.context.view_layer.update()
-    assert not cut.modifiers
+    select(cut)
+    bpy.ops.object.modifier_apply(modifier="Door")
+    assert (distorted_area(cut), len(cut.modifiers)) == (0, 0)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.mesh.extrude_faces_move(TRANSFORM_OT_shrink_fatten={"value": 0.01})
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert (
+        not addon("placement.shapes")
+        .are_collapsed(addon("placement.uv_maps").faces_of(cut.data, cut.matrix_world), uvs(cut))
+        .any()
+    )
 
 
 def grain_runs_along_each_loose_part(_):

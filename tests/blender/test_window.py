@@ -19,18 +19,19 @@ def window(addon_zip, blender_environment, tmp_path):
 
 
 def test_a_click_previews_then_generates_and_can_be_undone_or_escaped(window):
+    window.ask("bpy.ops.texgan.set_size(side=1024)")
     generate = window.find("generate")
     window.click(*generate)
     window.wait_for("material().name == 'Bricks'")
     assert window.ask("list(seen['materials'])") == ["Material", "TexGAN preview", "Bricks"]
-    assert window.ask("[tuple(i.size) for i in bpy.data.images if i.packed_file]") == [[2048, 2048]] * 5
+    assert window.ask("[tuple(i.size) for i in bpy.data.images if i.packed_file]") == [[1024, 1024]] * 5
 
     window.point(600, 300)
     window.send("key", "ctrl+z")
     window.wait_for("material().name == 'Material'")
     window.send("key", "ctrl+shift+z")
     window.wait_for("material().name == 'Bricks'")
-    assert window.ask("material().node_tree.nodes.active.image.size[0]") == 2048
+    assert window.ask("material().node_tree.nodes.active.image.size[0]") == 1024
 
     window.ask("[setattr(bpy.context.scene.texgan, key, 16384) for key in ('width', 'height', 'seed')]")
     window.click(*generate)
@@ -113,10 +114,11 @@ def test_a_terrain_is_brushed_with_the_mouse_and_the_stroke_undone(window):
         image = "texgan.terrain.land.images_of(bpy.context.object)['height']"
         return window.ask(f"texgan.data.images.pixels_of({image})[::8, ::8, 0].ravel().tolist()")
 
+    window.ask("setattr(bpy.context.scene.texgan_terrain, 'model', 'alpine')")
     window.ask("[setattr(bpy.context.scene.texgan_terrain, side, 384) for side in ('width', 'height')]")
     window.ask("show_only('Terrain')")
     window.click(*FIRST_PANEL)
-    generate = window.find("generate_terrain", near=440)
+    generate = window.find("generate_terrain", near=450)
     window.click(*generate)
     window.ask("setattr(view().spaces.active.shading, 'type', 'SOLID')")
     before = settled(0)

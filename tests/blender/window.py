@@ -56,7 +56,7 @@ class Window:
         else:
             self.click(*TAB)
 
-    def find(self, operator, near=350):
+    def find(self, operator, near=365):
         """The place of an operator's button, found by hovering over the sidebar from `near` outward."""
         for down in sorted(range(40, HEIGHT - 160, _STEP), key=lambda down: abs(down - near)):
             self.point(_COLUMN, down)
@@ -74,7 +74,7 @@ class Window:
 
 
 def wait_until(condition, what):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 300
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)

@@ -21,7 +21,7 @@ from .faces import Faces
 _ROUNDING = {"MULTIRES", "REMESH", "SKIN", "SUBSURF"}  # modifiers after which a box is no box
 _DEFORMING = {"ARMATURE", "CLOTH", "SOFT_BODY"}
 _FITTED = "texgan_fit"  # an object's property: its `shape_of` when it was fitted
-_LAID = "texgan_laid"  # an object's property: its `_layouts_of` and its corner count when it was fitted
+_LAID = "texgan_laid"  # an object's property: its `_layouts_of` when it was fitted
 _STATE = "texgan_state"  # an object's property: its `_state_of` when `keep_up` last acted
 _MENDED = "texgan_mended"  # an object's property: it was given the UV modifier, so a missing one was deleted
 _NEAR = 64.0  # the blended projection is anchored within this of the origin, for float32's sake
@@ -81,11 +81,9 @@ def materials_of(obj: bpy.types.Object) -> list[Any]:
 
 
 def needs_refit(obj: bpy.types.Object) -> bool:
-    """Whether it has been scaled, tilted or given other faces since it was fitted, or never was."""
+    """Whether it has been scaled or tilted since it was fitted, or never was."""
     if not materials_of(obj):
         return False
-    if obj.get(_LAID) and obj[_LAID]["corners"] != len(obj.data.loops):
-        return True
     return obj.get(_FITTED) is None or not np.allclose(obj[_FITTED], shape_of(obj), rtol=0.02, atol=1e-3)
 
 
@@ -113,7 +111,7 @@ def fit(obj: bpy.types.Object) -> None:
         _pin_coordinates(obj)
         uv_maps.write(obj.data, _laid(obj, materials))
     _set_up_modifier(obj)
-    obj[_LAID] = {"layouts": _layouts_of(materials), "corners": len(obj.data.loops)}
+    obj[_LAID] = _layouts_of(materials)
     obj[_STATE] = "" if displacement.is_remeshed(obj) else _state_of(obj, obj.data)
 
 
@@ -124,20 +122,36 @@ def keep_up(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> None:
         fit(obj)
     if obj.get(_STATE) is None or obj[_STATE] == _state_of(obj, evaluated):
         return
-    if not obj.get(_MENDED) or any(map(uv_modifier.is_ours, obj.modifiers)):
+    _lay_new_faces(obj, materials)
+    deleted = obj.get(_MENDED) and not any(map(uv_modifier.is_ours, obj.modifiers))
+    if not (deleted and uv_modifier.is_needed(obj)):
         _set_up_modifier(obj)
     if materials:
         displacement.mark(obj, materials, evaluated)
     obj[_STATE] = _state_of(obj, evaluated)
 
 
+def _lay_new_faces(obj: bpy.types.Object, materials: list[Any]) -> None:
+    """Lay the faces that an extrusion or an applied modifier has left with UVs of no area. Others stay."""
+    mesh = obj.data
+    built = [faces_with(obj, m) for m in materials if m.texgan.placement == "ARCHITECTURE"]
+    if not built or not mesh.polygons or mesh.library or uv_maps.NAME not in mesh.uv_layers:
+        return
+    uv = uv_maps.coordinates(mesh, uv_maps.NAME)
+    faces = uv_maps.faces_of(mesh, obj.matrix_world)
+    flat = (np.any(built, 0) & shapes.are_collapsed(faces, uv))[faces.face]
+    if flat.any():
+        uv[flat] = _laid(obj, materials)[flat]
+        uv_maps.write(mesh, uv)
+
+
 def _has_new_material(obj: bpy.types.Object, materials: list[Any]) -> bool:
     """Whether it was given one by hand, and can be fitted to it without changing another object."""
     if uv_maps.NAME not in obj.data.uv_layers:
         return obj.get(_FITTED) is None
-    if not obj.get(_LAID) or obj.data.users > 1:
+    if obj.get(_LAID) is None or obj.data.users > 1:
         return False
-    return not set(_layouts_of(materials).split()) <= set(obj[_LAID]["layouts"].split())
+    return not set(_layouts_of(materials).split()) <= set(obj[_LAID].split())
 
 
 def _layouts_of(materials: list[Any]) -> str:
@@ -155,7 +169,7 @@ def _state_of(obj: bpy.types.Object, evaluated: bpy.types.Mesh) -> str:
         if uv_modifier.makes_faces(m) or uv_modifier.is_ours(m) or m.type == "EDGE_SPLIT"
     ]
     worn = [(m.name, round(m.texgan_adjust.scale, 2)) for m in materials_of(obj)]
-    mesh = len(obj.data.vertices), getattr(obj.data, "normals_domain", "")
+    mesh = len(obj.data.loops), getattr(obj.data, "normals_domain", "")
     return f"{zlib.crc32(repr((fineness, stack, worn, mesh, displacement.levels(obj))).encode()):x}"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from .faces import Faces, sums, unit
 
 NEAR_TILES = 16  # how far from the origin of UV space an island may lie
+_COLLAPSED = 0.01  # of the UV area that a face of its size has on average
 _PLUMB = np.sin(np.radians(1))  # what is built is level or plumb to within this
 _GRID, _SAMPLES = 64, 100  # cells a side, and samples in a cell that is covered once
 
@@ -45,6 +46,14 @@ def at_life_size(faces: Faces, uv: Any) -> Any:
     )
     scales = [_medians(islands, lengths, faces.areas) for lengths in np.linalg.norm(tangents, axis=2).T]
     return uv * np.stack(scales, 1)[islands[faces.face]]
+
+
+def are_collapsed(faces: Faces, uv: Any) -> Any:
+    """For each face, whether it has an area but its UVs have next to none."""
+    near = uv - uv[faces.starts][faces.face]
+    far = near[faces.following]
+    areas = abs(np.bincount(faces.face, near[:, 0] * far[:, 1] - near[:, 1] * far[:, 0])) / 2
+    return areas * faces.areas.sum() <= _COLLAPSED * faces.areas * areas.sum()
 
 
 def near_origin(faces: Faces, uv: Any) -> Any:
