@@ -32,7 +32,7 @@ def no_blend_depends_on_the_cache(folder):
     bpy.ops.wm.obj_export(filepath=str(folder / "a.obj"))
     bpy.ops.texgan.prepare_export()
     bpy.data.libraries.write(str(folder / "library.blend"), {material})  # which calls no handler
-    shutil.rmtree(addon("export.cache")._root())
+    shutil.rmtree(addon("export.cache").root())
     assert (pixels(reopen(folder / "a.blend")) == before).all()
     assert not [image for image in bpy.data.images if "cache" in image.filepath]
     bpy.ops.wm.open_mainfile(filepath=str(folder / "library.blend"))
@@ -148,7 +148,7 @@ def every_exporter_carries_the_look(folder):
         path.parent.mkdir()
         select(cube, post, ball)
         write(filepath=str(path), **options)
-        shutil.rmtree(addon("export.cache")._root())
+        shutil.rmtree(addon("export.cache").root())
         known = set(bpy.data.objects)
         load(filepath=str(path))
         for image in bpy.data.images:

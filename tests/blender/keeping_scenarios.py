@@ -101,10 +101,10 @@ def guides_masks_and_maps_travel_with_the_file(folder):
     scene.texgan.model, scene.texgan.arrangement = "ground_mix", "mask"
     before = pixels(generate(mask=bpy.data.images.load(str(folder / "here" / "mask.png"))))
     cache = addon("export.cache")
-    stale, theirs = cache._root() / ("0" * 16), cache._root() / "notes"
+    stale, theirs = cache.root() / ("0" * 16), cache.root() / "notes"
     for one in (stale, theirs):
         one.mkdir(parents=True)
-    for one in cache._root().iterdir():
+    for one in cache.root().iterdir():
         os.utime(one, (0, 0))
     bpy.ops.texgan.prepare_export()
     assert (stale.exists(), theirs.exists()) == (False, True)

@@ -17,7 +17,7 @@ _MOST_SECONDS = 90 * 86400
 _MOST_BYTES = 4 << 30
 
 
-def _root() -> Path:
+def root() -> Path:
     return (api.library.user_folder() / "cache").resolve()
 
 
@@ -27,7 +27,7 @@ def _path_of(image: bpy.types.Image) -> Path:
 
 def holds(image: bpy.types.Image) -> bool:
     """Whether the image's path points into the cache."""
-    return bool(image.get("texgan")) and _path_of(image).resolve().parent.parent == _root()
+    return bool(image.get("texgan")) and _path_of(image).resolve().parent.parent == root()
 
 
 def write(image: bpy.types.Image, unique_name: bool) -> None:
@@ -37,7 +37,7 @@ def write(image: bpy.types.Image, unique_name: bool) -> None:
     images.pack_in(image)
     data = image.packed_file.data
     digest = hashlib.sha256(data).hexdigest()[:_DIGITS]
-    path = _root() / digest / images.file_name(image)
+    path = root() / digest / images.file_name(image)
     if unique_name:
         path = path.with_stem(f"{path.stem}_{digest[:8]}".replace(" ", "_"))
     with api.replacing(path) as draft:
@@ -75,7 +75,7 @@ def prune() -> None:
     used = {_path_of(image).resolve().parent for image in bpy.data.images if holds(image)}
     room = _MOST_BYTES
     with suppress(OSError):  # another Blender may be pruning too
-        dated = [(folder.stat().st_mtime, folder) for folder in _root().glob("[0-9a-f]" * _DIGITS)]
+        dated = [(folder.stat().st_mtime, folder) for folder in root().glob("[0-9a-f]" * _DIGITS)]
         for written, folder in sorted(dated, reverse=True):
             room -= sum(path.stat().st_size for path in folder.iterdir())
             if folder not in used and (room < 0 or time.time() - written > _MOST_SECONDS):

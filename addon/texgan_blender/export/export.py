@@ -6,11 +6,11 @@ from typing import Any
 
 import bpy
 
+from ..bake import exporting
 from ..data import images
 from ..engine import api
 from ..interface.operating import Operator
 from ..material import materials, nodes, originals
-from ..material.record import adjustments_of
 from ..material.settings import folder_of
 from ..shading import stages
 from ..tasks import background, preferences
@@ -74,11 +74,7 @@ def _export_images(context: bpy.types.Context, material: bpy.types.Material) -> 
     chosen = context.scene.texgan
     folder = folder_of(context)
     originals.restore(material)
-    maps = {name: images.map_of(image, name) for name, image in nodes.images_of(material).items()}
-    if len({values.shape[:2] for values in maps.values()}) != 1:
-        raise api.TexganError(f"The images of {material.name!r} are gone, or differ in size. Bake it again.")
-    adjustments_of(material).apply(maps)
-    api.write_maps(maps, folder, material.name, chosen.preset, chosen.format)
+    exporting.write_images(material, folder, chosen.preset, chosen.format)
     baked = material.texgan.placement == "BAKED"
     more = "File > Export writes the mesh that they fit." if baked else "They are as shown, with your paint."
     return f"The maps are in {folder}. {more}"

@@ -12,6 +12,7 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
+from ..bake import exporting
 from ..data import images, modes
 from ..interface.operating import Operator
 from ..material import hooks, originals, record
@@ -54,6 +55,8 @@ def begin(unique_names: bool) -> None:
         with modes.object_mode(bpy.context):
             channels.swap_in()
         prepare_images(unique_names)
+    for material in filter(record.is_ours, materials_in_use()):
+        exporting.show_tile_files(material, cache.root())
 
 
 @persistent  # type: ignore[untyped-decorator]
@@ -64,6 +67,7 @@ def end(*_: Any) -> None:
         if swapped:
             channels.swap_back()
     for material in filter(record.is_ours, bpy.data.materials):
+        exporting.show_packed_tiles(material)
         if material.texgan.originals:
             originals.label_copies(material)  # version 2 saved copies without labels
             originals.restore(material)
@@ -89,10 +93,6 @@ def _sources() -> Iterator[Any]:
         yield from (scene.texgan.mask, scene.texgan_terrain.guide)
         yield from record.images_in(scene.texgan.trait_maps).values()
     yield from (obj.texgan.guide for obj in bpy.data.objects)
-
-
-def expect_export() -> None:
-    """No longer needed."""
 
 
 class PrepareExport(Operator):

@@ -24,8 +24,9 @@ def _export(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         elif tagged(material.node_tree, "shade"):
             widgets.paragraph(layout, context, "Refit this older material, or FBX loses its colour.", "ERROR")
         row = layout.row(align=True)
-        row.operator("texgan.bake_to_uvs", icon="UV")
+        row.operator("texgan.bake_to_uvs", icon="UV").unique = False
         row.operator("texgan.prepare_export", text="", icon="UGLYPACKAGE")
+        layout.operator("texgan.bake_to_uvs", text="Unique bake", icon="UV_DATA").unique = True
     widgets.task_state(layout, context, "export")
     if record.is_terrain(context.object):
         layout.operator("texgan.save_terrain", icon="FILE_TICK")
