@@ -4,15 +4,18 @@ A stage is there only while it does something, since exporters need images to fe
 What read a map before a change reads it afterwards, be it our shader or the user's own node.
 """
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..data.tree import find_or_add, tagged
+from ..data.tree import find_or_add, socket_of, tagged
 from . import graph
 
 _LAYERS = ("lower stack", "layer", "stack")  # "layer" is the second material
 ROLES = ("turn", "projection", "grade", "roughen", *_LAYERS)  # from the images to the shader
+_STACKS = ("lower stack", "stack")
+_READERS = "texgan_readers"  # a bypassed node's property: the links that its outputs had, as JSON
 _PLACES = {
     "turn": (-420, -1180),
     "projection": (-600, 760),
@@ -55,6 +58,12 @@ def sources(tree: Any) -> dict[str, Any]:
     return {name: node.outputs[0] for name, node in nodes.items() if node}
 
 
+def _source_of(node: Any, output: Any, plain: Mapping[str, Any]) -> Any:
+    """The socket that would carry an output's map without the stage, or None."""
+    entry = node.inputs.get(output.name)
+    return entry.links[0].from_socket if entry and entry.is_linked else plain.get(output.name)
+
+
 def _move_readers(tree: Any, old: Any, new: Any) -> None:
     for reader in [link.to_socket for link in old.links]:
         tree.links.new(new, reader)
@@ -64,12 +73,31 @@ def take_out(tree: Any) -> None:
     plain = sources(tree)
     for node in filter(None, [tagged(tree, role) for role in reversed(ROLES)]):
         for output in node.outputs:
-            entry = node.inputs.get(output.name)
-            if source := entry.links[0].from_socket if entry and entry.is_linked else plain.get(output.name):
+            if source := _source_of(node, output, plain):
                 _move_readers(tree, output, source)
         group = node.node_tree
         tree.nodes.remove(node)
         graph.discard(group)
+
+
+def bypass_stack(tree: Any) -> None:
+    """Unlink the stack until `resume_stack`. The glTF exporter would spend minutes on its paths."""
+    for node in filter(None, (tagged(tree, role) for role in reversed(_STACKS))):
+        readers = json.loads(node.get(_READERS, "[]"))
+        for link in [link for output in node.outputs for link in output.links]:
+            output, reader = link.from_socket, link.to_socket
+            readers.append((output.name, link.to_node.name, reader.identifier))
+            tree.links.remove(link)
+            if source := _source_of(node, output, sources(tree)):
+                tree.links.new(source, reader)
+        node[_READERS] = json.dumps(readers)
+
+
+def resume_stack(tree: Any) -> None:
+    for node in filter(None, (tagged(tree, role) for role in _STACKS)):
+        for output, reader, identifier in json.loads(node.pop(_READERS, "[]")):
+            if reader in tree.nodes:
+                tree.links.new(node.outputs[output], socket_of(tree.nodes[reader].inputs, identifier))
 
 
 def put_in(tree: Any, groups: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ _CAVITY_REACH = 0.4  # or a quarter of a smaller object
 _STREAK_REACH = 2.2  # or half of a smaller object
 _LIFT = 0.005  # of the cavities' reach: how far off the surface a ray starts
 _CORNER = 0.45  # the occlusion in a right-angled corner
-_FIN_STREAK = 0.8  # how much a bare edge streaks, beside a ledge
+_FIN_STREAK = 0.6  # how much a bare edge streaks, beside a ledge
 _GROUND_CELL = 0.12
 _BATCH = 10_000  # texels between reports of progress
 _BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]])
@@ -79,7 +79,7 @@ def _cast(scene: Surroundings, points: Any, normals: Any, disc: Any, size: float
 
     steep = abs(rise) < 0.9
     hits, distances = scene.tree.cast((origins + normals * reach / 40)[steep], uphill[steep], length)
-    streaks[steep] = (1 - distances / length).clip(0) * np.where(scene.is_fin[hits], _FIN_STREAK, 1)
+    streaks[steep] = (1 - distances / length).clip(0) ** 1.5 * np.where(scene.is_fin[hits], _FIN_STREAK, 1)
 
     # A wall's rays lean outwards, as rain does, or the wall itself would hide half the sky.
     skyward = unit(np.column_stack([disc * 0.3, np.ones(len(disc))]) + normals * 0.35)

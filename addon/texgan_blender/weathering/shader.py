@@ -28,7 +28,7 @@ _OCTAVE_DEVIATION = 0.135  # the standard deviation of one octave of Blender's n
 _GAINS = (0.35, 0.75)  # each octave's amplitude beside the last one's, at no and at full raggedness
 _FINEST = 0.006  # metres: the last octave of the noise
 _WIDEST_FADE, _HARDEST = 2.5, 0.004  # standard deviations of the score; and the share of that at hardness 1
-_OWN_HEIGHT = 0.2  # how much a layer's own height frays its edge
+_OWN_HEIGHT = 0.4  # how much a layer's own height frays its edge, if that is soft
 _FACING_UP = (0.1, 0.8)  # the normal's z, from none of the mask to all of it
 _SCORE_SLOPE = 4.5  # the score's usual gradient, times the patch size
 _SHADOW, _CONTACT = 0.6, 0.4  # how much a lip darkens what lies below it, and what lies beside it
@@ -75,6 +75,7 @@ def inputs_of(material: Any, shown: Shown) -> dict[str, Any]:
         "Gain": gain,
         "Noise weight": math.sqrt(1 - layer.hollows**2) / deviation,
         "Hollows": layer.hollows,
+        "Own height": _OWN_HEIGHT * (1 - layer.hardness),
         "Edge width": min(layer.edge_width * stack.size * metres, measure.EDGE_REACH),
         "Ground height": min(layer.ground_height * stack.size * metres, measure.HEIGHT_REACH),
         "Edges, ground, facing": (layer.edges, layer.ground, layer.facing),
@@ -198,7 +199,7 @@ class _Builder:
         threshold = (level / level.complement()).math("LOGARITHM", math.exp(_LOGISTIC))
         threshold -= self.surface["height"].clip(-2.5, 2.5) * self.setting(shown, "Hollows")
         if own:
-            threshold += own["height"].clip(-2.5, 2.5) * math.copysign(_OWN_HEIGHT, layer.thickness)
+            threshold += own["height"].clip(-2.5, 2.5) * self.setting(shown, "Own height")
         inside = threshold - self.noise(shown, self.place)
         fade = self.setting(shown, "Fade")
         cover = inside.smoothstep(fade * -1, fade) * self.setting(shown, "Opacity")

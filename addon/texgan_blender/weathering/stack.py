@@ -183,12 +183,12 @@ def remove(material: bpy.types.Material, numbers: Iterable[int]) -> list[Any]:
 
 def discard(images: Iterable[Any]) -> None:
     """Delete the tiles and atlases that nothing uses. A painted mask is the artist's work, and stays."""
-    for image in {image for image in images if image and not image.users}:
-        if tiles.JOB in image or tiles.ATLAS in image:
-            bpy.data.images.remove(image)
-        else:
+    for image in set(filter(None, images)):
+        if tiles.JOB not in image and tiles.ATLAS not in image:
             pictures.pack_in(image)
             image.use_fake_user = True
+        elif not image.users:
+            bpy.data.images.remove(image)
 
 
 @persistent  # type: ignore[untyped-decorator]
