@@ -144,8 +144,9 @@ def _check_stages(info: ModelInfo) -> None:
         network = info.network_at(detail)
         _equal(f"the number of channels that {field} puts out", network.widths[-1], info.network.widths[-1])
         _check_network(field, network, most_stride=MAX_STRIDE * detail)
-    if info.stages:
-        _distinct("the layers' names", [lay.name for lay in info.network_at(info.detail).layers if lay.name])
+    if info.stages or info.traits:
+        layers = info.network_at(info.detail).layers
+        _distinct("the layers' names", [layer.name for layer in layers if layer.name or layer.op == "inject"])
 
 
 def _check_tile_networks(network: Network, encoder: Network) -> None:

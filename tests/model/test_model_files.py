@@ -11,15 +11,18 @@ from safetensors.numpy import load_file, save_file
 from core import TexganError, Texture, list_models, load_model
 from core.model import library
 from core.model.file import write_model
+from core.model.model import Trait, TraitOffset
 from core.model.network import NetworkLayer
 
-from ..making import places, tiny_model
+from ..making import places, tiny_model, with_random_traits
+
+MODEL = with_random_traits(tiny_model("mix"))
 
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     path = tmp_path_factory.mktemp("models") / "mix.safetensors"
-    write_model(path, tiny_model("mix"))
+    write_model(path, MODEL)
     return path
 
 
@@ -30,7 +33,7 @@ def rewritten(stored, target, **changes):
 
 
 def test_the_safetensors_library_and_we_read_each_other(stored, tmp_path):
-    model, again = tiny_model("mix"), load_model(rewritten(stored, tmp_path / "theirs.safetensors"))
+    model, again = MODEL, load_model(rewritten(stored, tmp_path / "theirs.safetensors"))
     assert again.info == model.info
     for name, array in model.weights.items():
         np.testing.assert_array_equal(again.weights[name], array)
@@ -60,6 +63,23 @@ def test_an_absurd_network_is_refused(tmp_path):
         load_model(tmp_path / "huge.safetensors")
 
 
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"metres": -1.0}, "metres is -1.0, and must be 0 to"),
+        ({"harmonics": ()}, "the number of harmonics must be 3, not 0"),
+        ({"traits": MODEL.info.traits[:1] * 2}, "the traits' names must all differ"),
+        ({"traits": (Trait("../up"),)}, r"traits\[0\].name"),
+        ({"traits": (Trait("a", offsets=(TraitOffset(1, ()),)),)}, "must be for inject layers"),
+        ({"weights_of": "../bricks"}, "weights_of"),
+    ],
+)
+def test_a_refusal_names_the_field_at_fault(changes, words, tmp_path):
+    write_model(tmp_path / "m.safetensors", replace(MODEL, info=replace(MODEL.info, **changes)))
+    with pytest.raises(TexganError, match=words):
+        load_model(tmp_path / "m.safetensors")
+
+
 @given(st.floats(0, 0.9999))
 def test_a_file_cut_anywhere_is_refused(stored, share):
     data, cut = stored.read_bytes(), stored.with_name("cut.safetensors")
@@ -80,7 +100,7 @@ def test_a_description_changed_anywhere_runs_or_is_refused(stored, where, value)
     holder[key] = value
     try:
         model = load_model(rewritten(stored, stored.with_name("changed.safetensors"), info=json.dumps(info)))
-        maps = Texture(model, (16, 16), backend="numpy").maps()
+        maps = Texture(model, (16, 16), vary=0.5, backend="numpy").maps()
     except TexganError:
         return
     assert maps["color"].shape == (16, 16, 3)
@@ -93,7 +113,7 @@ def test_the_gallery_imports_renames_and_removes_without_overwriting(stored, tmp
     renamed = library.rename_model(second, "Bricks")
     assert (first.stem, renamed.stem) == ("mix", "Bricks_2")
     assert library.thumbnail_of(renamed).exists()
-    assert load_model("bricks_2").info == tiny_model("mix").info
+    assert load_model("bricks_2").info == MODEL.info
     library.remove_model(renamed)
     assert list(tmp_path.iterdir()) == [first]
     assert "mix" in list_models()
