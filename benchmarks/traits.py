@@ -27,9 +27,9 @@ def clouds(seed: int) -> Array:
     return ((values - values.mean()) / values.std()).clip(-1, 1)
 
 
-def following(model: Model, seed: int) -> float:
+def following(model: Model, seed: int, contrast: float = 1.0) -> float:
     """The correlation of a map with the result's first principal colour, both averaged over blocks."""
-    wanted = clouds(seed)
+    wanted = contrast * clouds(seed)
     traits = {model.info.traits[0].name: wanted}
     colour = Texture(model, (SIDE, SIDE), seed, maps=["color"], traits=traits).maps()["color"]
     blocks = shrunk(colour.transpose(2, 0, 1), BLOCK).reshape(3, -1)
@@ -73,11 +73,13 @@ def main() -> None:
         scans = [folder / f"scan of {path.stem}.safetensors" for path in options.sets]
         for path, scan in zip(options.sets, scans, strict=True):
             make_scan(ScanJob((path,), scan))
-        print("| Model | Trait | Correlation |\n|---|---|---|")
+        print("| Model | Trait | Maps from -1 to 1 | From -0.5 to 0.5 |\n|---|---|---|---|")
         for model in map(load_model, [*FOLLOWERS, *map(str, scans)]):
-            found = [following(model, 100 + number) for number in range(options.maps)]
-            summary = f"{np.mean(found):.2f} ({min(found):.2f} to {max(found):.2f})"
-            print(f"| {model.name} | {model.info.traits[0].name} | {summary} |")
+            cells = [model.name, model.info.traits[0].name]
+            for contrast in (1, 0.5):
+                found = [following(model, 100 + number, contrast) for number in range(options.maps)]
+                cells.append(f"{np.mean(found):.2f} ({min(found):.2f} to {max(found):.2f})")
+            print(f"| {' | '.join(cells)} |")
         print("\n| Model | One map | Every trait, and vary |\n|---|---|---|")
         for timed in ["rust_2", "old_bricks", *map(str, scans[:1])]:
             print(f"| {Path(timed).stem} | {' | '.join(costs(timed, folder, options.rounds))} |")
