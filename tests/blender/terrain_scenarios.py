@@ -108,7 +108,7 @@ def texture_of(obj, layer):
 
 def the_first_terrain_is_a_level_to_sculpt_and_dress(folder):
     chosen = bpy.context.scene.texgan_terrain
-    assert chosen.model == "alpine"
+    assert chosen.model == "alpine_2"
     obj = level(metres=0)
     assert 2000 <= obj.dimensions.x <= 8000
     assert bpy.context.scene.camera.data.clip_end > 2 * obj.dimensions.x

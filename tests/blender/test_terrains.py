@@ -41,3 +41,17 @@ def test_a_batch_bakes_an_edited_terrain(play, bpy_python, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     play("a_batch_s_blend_holds_the_terrain", tmp_path / "out" / "materials.blend", script=TERRAIN)
     assert pixels(next(tmp_path.glob("out/*/*_render.jpg"))).std() > 5
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "scatter_stands_on_the_ground_and_follows_sculpting_within_a_budget",
+        "scatter_is_adjusted_painted_and_swapped",
+        "an_island_has_a_sea_to_the_horizon_and_eight_layers_to_paint",
+        "a_curve_becomes_a_road_that_keeps_its_grade",
+        "a_guide_that_knows_its_scale_gives_a_place",
+    ],
+)
+def test_the_newer_lands_in_blender(play, name):
+    play(name, script="level_scenarios.py")
