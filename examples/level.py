@@ -47,7 +47,7 @@ def views_of(land: Any) -> dict[str, View]:
     from texgan_blender.terrain import live
 
     width, water = land.dimensions.x, live.follow(land).canvas.plane("water")
-    views = [View((0.5, 1.3), 0.5 * width, 0, -33, 36), View((0.5, 0.95), 0.06 * width, 0, -4, 24)]
+    views = [View((0.5, 1.42), 0.6 * width, 0, -35.5, 38), View((0.5, 0.95), 0.06 * width, 0, -4, 24)]
     rng = np.random.default_rng(0)
     for _ in range(1000):
         (x, y), heading = rng.random(2), 360 * rng.random()

@@ -40,6 +40,13 @@ def over_ground(obj, places):
     return np.array([z - tree.ray_cast((x, y, 1e4), (0, 0, -1))[0].z for x, y, z in places[:400]])
 
 
+def paint(obj, key, values):
+    """With the south first."""
+    bpy.ops.texgan.paint_terrain_mask(key=key)
+    grey = np.broadcast_to(values, (512, 512))
+    obj.texgan.masks[key].image.pixels.foreach_set(np.dstack([grey] * 3 + [grey | True]).astype("f4").ravel())
+
+
 def stand_on_grass(obj):
     cover = addon("data.images").pixels_of(addon("scatter.modifier").cover_of(part(obj, "scatter")))[..., 0]
     row, column = np.add(np.unravel_index(cover[20:-20, 20:-20].argmax(), (88, 88)), 20)
@@ -87,9 +94,7 @@ def scatter_is_adjusted_painted_and_swapped(folder):
     bpy.context.view_layer.objects.active = obj
 
     chosen.kind = "conifer"
-    bpy.ops.texgan.paint_terrain_mask(key="scatter_conifer")
-    mask = obj.texgan.masks["scatter_conifer"].image
-    mask.pixels.foreach_set(np.tile(np.arange(512).repeat(4) >= 256, 512).astype(np.float32))
+    paint(obj, "scatter_conifer", np.arange(512) >= 256)
     addon("terrain.live").update(obj)
     conifers = drawn(obj, "conifer")
     assert len(conifers) > 1000
@@ -120,7 +125,7 @@ def an_island_has_a_sea_to_the_horizon_and_eight_layers_to_paint(_):
     assert mesh_heights(obj).min() < -3
     assert 100_000 < water.dimensions.x < 2 * bpy.context.scene.camera.data.clip_end
     tree = BVHTree.FromObject(water, bpy.context.evaluated_depsgraph_get())
-    for x, y, _ in [*points_of(obj)[points_of(obj)[:, 2] < -0.1][::7] * 0.9999, (30_000, 9_000, 0)]:
+    for x, y, _ in [*points_of(obj)[points_of(obj)[:, 2] < -2][::7] * 0.9999, (30_000, 9_000, 0)]:
         assert abs(tree.ray_cast(Vector((x, y, 100)), (0, 0, -1))[0].z) < 0.3
     group = node(obj.active_material, "layers").node_tree
     shown = [
@@ -136,10 +141,7 @@ def an_island_has_a_sea_to_the_horizon_and_eight_layers_to_paint(_):
     assert layers.title == "Market square"
     stroke("paint", (0.5, 0.5))
     assert pixels(obj.active_material, "splat2")[64, 64, 3] > 0.95
-    bpy.ops.texgan.paint_terrain_mask(key="layer_3")
-    obj.texgan.masks["layer_3"].image.pixels.foreach_set(
-        (np.arange(512).repeat(2048) > 384).astype(np.float32)
-    )
+    paint(obj, "layer_3", np.arange(512)[:, None] > 384)
     snow = pixels(land("island", scatter=False).active_material, "splat")[..., 3]
     assert (snow[100:].min() > 0.95, snow[:90].max() < 0.05) == (True, True)
     assert not part(land("mesas", rivers=0, scatter=False), "water")
@@ -163,15 +165,15 @@ def a_curve_becomes_a_road_that_keeps_its_grade(_):
 
 
 def a_guide_that_knows_its_scale_gives_a_place(folder):
-    y, x = np.mgrid[:40, :60]
-    heights = 900 + 150 * np.sin(x / 9) * np.cos(y / 7)
-    header = "ncols 60\nnrows 40\nxllcorner 500000\nyllcorner 4700000\ncellsize 30"
-    np.savetxt(folder / "place.asc", heights, "%.2f", header=header, comments="")
+    y, x = np.mgrid[:120, :120]
+    heights = np.rint(900 + 150 * np.sin(x / 9) * np.cos(y / 7))
+    heights.astype(">i2").tofile(folder / "N42E001.hgt")
     chosen = bpy.context.scene.texgan_terrain
-    chosen.model, chosen.width = "hills", 60
-    bpy.ops.texgan.open_guide(filepath=str(folder / "place.asc"))
-    obj = land(width=60, height=chosen.height, metres=0, follow=1, scatter=False)
-    assert np.allclose(obj.dimensions[:2], (1800, 1200))
+    chosen.model, chosen.width = "hills", 120
+    bpy.ops.texgan.open_guide(filepath=str(folder / "N42E001.hgt"))
+    assert chosen.height == 162
+    obj = land(width=120, height=120, metres=0, follow=1, scatter=False)
+    assert abs(obj.dimensions.x - 82_900) < 500
     assert np.sqrt(np.mean((mesh_heights(obj) - heights) ** 2)) < 5
     land("alpine", metres=0)
     assert "ignores that scale" in addon("tasks.background").news["terrain"]

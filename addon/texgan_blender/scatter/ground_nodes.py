@@ -102,13 +102,15 @@ def ground_group() -> Any:
         corner = (
             cells.math("FLOOR").math("MINIMUM", graph.vector(columns - 2, rows - 2, 0)).math("MAXIMUM", 0)
         )
-        across, along, _ = (cells - corner).parts()
         start = corner.dot(graph.vector(1, columns, 0))
+        low, high = at(start, place), at(start + columns + 1, place)
+        across, along, _ = ((place - low) / (high - low)).parts()
         # Blender splits each square from its first corner to its third.
         indices = start, start + columns + 1, start + 1 + along.math("GREATER_THAN", across) * (columns - 1)
         most, least = across.math("MAXIMUM", along), across.math("MINIMUM", along)
         weights = most * -1 + 1, least, most - least
-        points, upwards = ([at(index, field) for index in indices] for field in (place, normals))
+        points = low, high, at(indices[2], place)
+        upwards = [at(index, normals) for index in indices]
         # How far each corner's tangent plane rises on the way here, as in Phong tessellation.
         rises = [
             (one - place).dot(up * (1, 1, 0)) / up.parts()[2] for one, up in zip(points, upwards, strict=True)

@@ -11,10 +11,17 @@ from ..data import images
 from ..engine import api
 
 _PLACE = "texgan_place"  # its width, its length, and its lowest and highest point, in metres
+_PICTURES = {*bpy.path.extensions_image, ".npy", ".r16", ".r32", ".raw"} - {".tif", ".tiff"}
 
 
 def open_guide(path: Path) -> Any:
-    place = api.terrain.read_place(path)
+    """What the engine cannot read in Blender's Python is left to Blender, which knows no scale."""
+    try:
+        place = None if path.suffix.lower() in _PICTURES else api.terrain.read_place(path)
+    except api.TexganError:
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            raise
+        place = None
     if not place:
         return images.open_guide(path)
     guide = grey_image(path.stem, place.values)

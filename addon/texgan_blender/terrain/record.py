@@ -134,7 +134,7 @@ def measures_of(job: api.TerrainJob, info: api.ModelInfo) -> api.terrain.Measure
 
 def store(obj: bpy.types.Object, job: api.TerrainJob) -> None:
     """Models are stored by name, and pictures as images beside the job, so that a .blend names no file."""
-    job = masks.with_paths(job.with_files(lambda file: Path(file.stem)), {})
+    job = masks.with_paths(job.with_files(lambda file: Path(file.name.removesuffix(".safetensors"))), {})
     obj.texgan.version = VERSION
     obj.texgan.model = Path(job.model).name
     obj.texgan.job = json.dumps(api.to_record(replace(job, model=obj.texgan.model, out=Path())))
