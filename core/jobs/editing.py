@@ -13,8 +13,7 @@ from ..base.arrays import Array, Maps
 from ..base.plane import Window
 from ..base.progress import Notify
 from ..export.writers.overview import block_means, factor_for
-from ..inference.backends.choose import Backend
-from ..maps.kinds import LAYER_ROLES, SPLAT_NAMES
+from ..maps.kinds import LAYER_ROLES
 from ..model.library import load_model
 from ..terrain.ground import Ground
 from ..terrain.lands import Land
@@ -30,7 +29,7 @@ from .terrain import TerrainJob
 
 _PATCH = 1024  # an edit may have to wait for one; those of a terrain with layers are half as wide
 _PAUSE_SECONDS = 0.4
-_OF_TEXTURE = ("material", "color", "seed", "metres", "traits")
+_OF_TEXTURE = ("material", "color", "seed", "metres")
 _SHARPEST, _LEAST_SIDE = ("ground", "rock"), 256
 
 DRY_GROUND = "dry_ground"  # the role of the ground layer's second texture
@@ -41,14 +40,13 @@ def by_role(layers: Sequence[Layer], land: Land) -> dict[str, Layer]:
     return dict(zip(LAYER_ROLES, layers, strict=False)) | ({DRY_GROUND: layers[0]} if land.sketched else {})
 
 
-def shown_texture(
-    role: str, layer: Layer, layers: int, size: tuple[int, int], backend: Backend, device: str = "auto"
-) -> LayerTexture:
-    """The texture of one role, on a terrain of that size. Among many `layers` the lesser are smaller."""
-    side = texture_side(size)
-    if role not in _SHARPEST and layers > len(SPLAT_NAMES):
+def shown_texture(role: str, layer: Layer, land: Land, job: TerrainJob) -> LayerTexture:
+    """The texture of one role. The newer lands have many, so those that show least are smaller."""
+    side = texture_side(job.size)
+    if land.sketched and role not in _SHARPEST:
         side = max(side // 2, _LEAST_SIDE)
-    return texture_of(coloured([layer])[0], side, backend, device)
+    (layer,) = coloured([layer])
+    return texture_of(layer, side, job.backend, job.device, varied=land.sketched, dry=role == DRY_GROUND)
 
 
 @dataclass(frozen=True)
@@ -118,7 +116,7 @@ class Editing:
             self._due = self._patches(terrain, terrain.tile)
         for role, new in by_role(terrain.layers, terrain.land).items():
             old = before.get(role, Layer())
-            if self._layered and any(getattr(old, name, 0) != getattr(new, name, 0) for name in _OF_TEXTURE):
+            if self._layered and any(getattr(old, name) != getattr(new, name) for name in _OF_TEXTURE):
                 self._textures[role] = new
 
     def next_patch(self) -> Patch | None:
@@ -142,10 +140,8 @@ class Editing:
         """A layer's role and its texture, if one is due."""
         if not self._textures:
             return None
-        role, job = next(iter(self._textures)), self._job
-        return role, shown_texture(
-            role, self._textures.pop(role), len(self._terrain.layers), job.size, job.backend, job.device
-        )
+        role = next(iter(self._textures))
+        return role, shown_texture(role, self._textures.pop(role), self._terrain.land, self._job)
 
     @property
     def roads(self) -> tuple[RoadLine, ...]:

@@ -18,6 +18,8 @@ _SIDES = (256, 1024)  # of a layer's textures
 _UNKNOWN_METRES = 2.0
 _OCCLUSION = 0.3  # its power, on sRGB; a renderer adds occlusion of its own
 _HEIGHT_SPREAD = 0.18
+_VARY, _DRYNESS = 0.4, 0.85
+_DRY_TINT = np.array([1.5, 1.1, 1.12])  # of dry ground beside lush, in linear light
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +42,37 @@ def texture_side(size: tuple[int, int]) -> int:
     return int(np.clip(1 << (max(size) + 63).bit_length() - 1, *_SIDES))
 
 
-def texture_of(layer: Layer, side: int, backend: Backend = "auto", device: str = "auto") -> LayerTexture:
-    """As sharp as it can be while it shows as much ground as its exemplar."""
+def texture_of(
+    layer: Layer,
+    side: int,
+    backend: Backend = "auto",
+    device: str = "auto",
+    *,
+    varied: bool = False,
+    dry: bool = False,
+) -> LayerTexture:
+    """A layer's texture, as sharp as it can be while it shows as much ground as its exemplar.
+
+    A `varied` one lets its material's traits wander. A `dry` one has the strongest trait at its worn end.
+    """
     assert layer.material
     model = load_model(layer.material)
     detail = detail_for(model.info, side)
-    surface = Texture(model, (side, side), layer.seed or 0, detail=detail, backend=backend, device=device)
+    traits = {trait.name: _DRYNESS * (trait.wear or 1) for trait in model.info.traits[:1] if dry}
+    vary = _VARY if varied and model.info.traits else 0.0
+    surface = Texture(
+        model,
+        (side, side),
+        layer.seed or 0,
+        detail=detail,
+        traits=traits,
+        vary=vary,
+        backend=backend,
+        device=device,
+    )
     maps = surface.maps()
     if layer.color:
         linear = to_linear(maps["color"])
-        maps["color"] = to_srgb(
-            linear * (to_linear(np.array(layer.srgb)) / mean_of(linear)).astype(np.float32)
-        )
+        wanted = to_linear(np.array(layer.srgb)) * (_DRY_TINT if dry else 1)
+        maps["color"] = to_srgb(linear * (wanted / mean_of(linear)).astype(np.float32))
     return LayerTexture(maps, layer.metres or side * surface.metres_per_pixel or _UNKNOWN_METRES)

@@ -239,8 +239,9 @@ def fill(obj: bpy.types.Object) -> None:
             replace(one, material=str(gallery.entries()[one.material or ""].path))
             for one in record.layers_of(obj)
         ]
-        for role, layer in api.terrain.by_role(layers, api.terrain.land_of(record.info_of(obj))).items():
-            texture = api.terrain.shown_texture(role, layer, len(layers), job.size, "numpy")
+        its_land = api.terrain.land_of(record.info_of(obj))
+        for role, layer in api.terrain.by_role(layers, its_land).items():
+            texture = api.terrain.shown_texture(role, layer, its_land, replace(job, backend="numpy"))
             layer_nodes.set_texture(group, role, texture.packed(), texture.metres)
         if not job.window:
             live.furnish(obj)
