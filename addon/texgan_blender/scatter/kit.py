@@ -12,7 +12,8 @@ from ..engine import api
 TINT = "texgan_tint"  # an instance's attribute: its colour is multiplied by 1 + this
 _KEY = "texgan_kit"
 _SHADE = "Shade"
-_TRANSLUCENCY = (0.75, 0.85, 0.45)  # the light that passes through a leaf, beside what it reflects
+_SHADOW = 0.5  # of a leaf card: light shadows stand in for the many bounces that brighten a real wood
+_TRANSLUCENCY = (0.55, 0.65, 0.35)  # the light that passes through a leaf, beside what it reflects
 
 
 def collection_of(kind: str, far: bool) -> Any:
@@ -93,6 +94,8 @@ def _material(name: str) -> Any:
         shader = add("AddShader", 5, 0, shader, add("BsdfTranslucent", 4, 1, through)[0])[0]
     if source.cutout:
         solid = add("Math", 5, -1, picture[1], 0.4, operation="GREATER_THAN")[0]
+        thinning = add("Math", 5, -2, add("LightPath", 4, -2)[1], _SHADOW - 1, 1, operation="MULTIPLY_ADD")[0]
+        solid = add("Math", 6, -1, solid, thinning, operation="MULTIPLY")[0]
         shader = add("MixShader", 6, 0, solid, add("BsdfTransparent", 5, 1)[0], shader)[0]
         compat.allow_transparency(material)
     add("OutputMaterial", 7, 0, shader)

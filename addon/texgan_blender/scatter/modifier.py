@@ -70,7 +70,7 @@ def _looks(obj: bpy.types.Object, kind: str) -> dict[str, Any]:
     if own or kind not in api.terrain.KINDS:
         return values | {"Near": own, "Far": own, "Scale": 1}
     if kind == "grass":
-        values |= {"Tint": (-1, -1, -1), "Color gain": 1.15 / np.array(api.terrain.GRASS_COLOUR)}
+        values |= {"Tint": (-1, -1, -1), "Color gain": 1.05 / np.array(api.terrain.GRASS_COLOUR)}
     elif kind in ("rock", "stone") and (mean := layer_nodes.mean_of(land.group_of(obj), "rock")):
         values["Tint"] = np.minimum(1.2 * np.array(mean) / api.terrain.ROCK_COLOUR, _MOST_TINT) - 1
     meshes = {"Near": kit.collection_of(kind, far=False), "Far": kit.collection_of(kind, far=True)}

@@ -14,7 +14,7 @@ from . import modifier
 
 ROLE = "scatter"
 IS_SUPPORTED = bpy.app.version >= (4, 2)
-_TRANSPARENT_BOUNCES = 48  # a ray through a wood meets many leaf cards, and turns black when they run out
+_TRANSPARENT_BOUNCES = 64  # a ray through a wood meets many leaf cards, and turns black when they run out
 _FOLLOW_SECONDS = 0.3
 _FARTHEST = 1e9  # metres, in place of infinity
 

@@ -10,7 +10,7 @@ from .materials import BARK_METRES
 from .mesh import UP, Part, arcs, grid_triangles, joined, level_direction, part, tubes, unit
 
 TREE_HEIGHT, SHRUB_HEIGHT = 13.0, 1.6
-_FAR_COLOUR = np.array([0.165, 0.25, 0.05])
+_FAR_COLOUR = np.array([0.19, 0.27, 0.065])
 # A lobe of a distant crown: a hexagon with a peak above and below it.
 _LOBE = np.concatenate([level_direction(np.arange(6) * np.pi / 3), [0.72 * UP, -0.6 * UP]])
 _LOBE_FACES = np.array([face for a in range(6) for face in ([a, (a + 1) % 6, 6], [(a + 1) % 6, a, 7])])

@@ -8,10 +8,10 @@ from .mesh import UP, Part, grid_triangles, joined, level_direction, part, tubes
 
 HEIGHT = 16.0
 # For each variant: the crown's radius in metres, the share of the trunk that is bare, and the needles' tint.
-SHAPES = ((3.3, 0.1, (0.85, 0.95, 0.85)), (2.7, 0.2, (0.72, 0.88, 1.0)), (3.6, 0.27, (1.0, 1.0, 0.72)))
+SHAPES = ((3.1, 0.15, (0.85, 0.95, 0.85)), (2.6, 0.27, (0.72, 0.88, 1.0)), (3.3, 0.38, (1.0, 1.0, 0.72)))
 _BOUGHS, _DEAD_BOUGHS, _TIERS = 165, 14, 5
 _GOLDEN_ANGLE = 2.39996
-_FAR_COLOUR = np.array([0.07, 0.125, 0.047])
+_FAR_COLOUR = np.array([0.11, 0.18, 0.07])
 
 
 def conifer(variant: int, far: bool) -> tuple[Part, ...]:

@@ -7,8 +7,8 @@ from .mesh import UP, Part, joined, level_direction, part
 
 GRASS_COLOUR = (0.12, 0.17, 0.04)  # about its mean in linear light, for tinting it to the ground
 # For each variant: its height in metres, the share of its blades that are dry, and the colour of any flowers.
-SHAPES = ((0.24, 0.08, None), (0.33, 0.16, None), (0.46, 0.35, None), (0.27, 0.08, (0.85, 0.8, 0.5)))
-_DRY = np.array([0.3, 0.26, 0.1])
+SHAPES = ((0.19, 0.08, None), (0.29, 0.14, None), (0.42, 0.25, None), (0.27, 0.08, (0.85, 0.8, 0.5)))
+_DRY = np.array([0.22, 0.21, 0.085])
 _BLADE = np.array([[0, 1, 3], [0, 3, 2], [2, 3, 4]])
 
 

@@ -10,8 +10,8 @@ from ...base.arrays import Array
 
 SIDE = 512
 _TWIG = (0.06, 0.04, 0.025)
-_OLD_NEEDLES, _NEW_NEEDLES = np.array([0.04, 0.085, 0.035]), np.array([0.115, 0.18, 0.05])
-_DARK_LEAF, _PALE_LEAF = np.array([0.075, 0.145, 0.025]), np.array([0.19, 0.26, 0.05])
+_OLD_NEEDLES, _NEW_NEEDLES = np.array([0.06, 0.115, 0.045]), np.array([0.15, 0.22, 0.065])
+_DARK_LEAF, _PALE_LEAF = np.array([0.08, 0.14, 0.03]), np.array([0.19, 0.24, 0.06])
 
 
 class _Card:
