@@ -3,10 +3,9 @@
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 import bpy
-
-from .timing import ratio
 
 COUNTS = (50, 500)
 ROUNDS = 3
@@ -32,8 +31,9 @@ def main() -> None:
     texgan_blender.register()
     try:
         bpy.context.scene.texgan.width = bpy.context.scene.texgan.height = 64
-        few, many = map(list, zip(*([*map(cpu_seconds, COUNTS)] for _ in range(ROUNDS)), strict=True))
-        print(f"{COUNTS[1]} objects take {ratio(many, few)} times the CPU time of {COUNTS[0]}.")
+        few, many = COUNTS
+        ratios = [cpu_seconds(many) / cpu_seconds(few) for _ in range(ROUNDS)]
+        print(f"{many} objects take {median(ratios):.1f} times the CPU time of {few}.")
     finally:
         texgan_blender.unregister()  # or the bpy module hangs at exit
 

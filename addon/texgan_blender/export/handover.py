@@ -16,6 +16,7 @@ from ..bake import exporting
 from ..data import images, modes
 from ..interface.operating import Operator
 from ..material import hooks, originals, record
+from ..shading import stages
 from . import cache, channels
 
 _RESTORING = ("undo_post", "redo_post", "load_post")  # events that can bring back a state from an export
@@ -57,6 +58,7 @@ def begin(unique_names: bool) -> None:
         prepare_images(unique_names)
     for material in filter(record.is_ours, materials_in_use()):
         exporting.show_tile_files(material, cache.root())
+        stages.bypass_stack(material.node_tree)
 
 
 @persistent  # type: ignore[untyped-decorator]
@@ -67,6 +69,8 @@ def end(*_: Any) -> None:
         if swapped:
             channels.swap_back()
     for material in filter(record.is_ours, bpy.data.materials):
+        if material.node_tree:
+            stages.resume_stack(material.node_tree)
         exporting.show_packed_tiles(material)
         if material.texgan.originals:
             originals.label_copies(material)  # version 2 saved copies without labels
