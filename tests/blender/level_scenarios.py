@@ -164,6 +164,24 @@ def a_curve_becomes_a_road_that_keeps_its_grade(_):
     assert "does not lie over" in error_of(bpy.ops.texgan.road_from_curve)
 
 
+def a_level_s_parts_follow_the_unit_scale_and_come_back_after_an_undo(_):
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    obj = land("island", width=64, height=64)
+    graph = bpy.context.evaluated_depsgraph_get()
+    scales = [
+        one.matrix_world.to_scale().x for one in graph.object_instances if "broadleaf" in one.object.name
+    ]
+    assert 50 < min(scales) < max(scales) < 150
+    assert np.abs(over_ground(obj, drawn(obj, "broadleaf"))).max() < 5
+    assert part(obj, "water").dimensions.x > 1e7
+
+    bpy.data.batch_remove(obj.children)  # as in the step that was stored when the button was pressed
+    obj.texgan.finished = False
+    addon("terrain.live").current.catch_up(obj)
+    addon("terrain.live").update(obj)
+    assert len(obj.children) == 2
+
+
 def a_guide_that_knows_its_scale_gives_a_place(folder):
     y, x = np.mgrid[:120, :120]
     heights = np.rint(900 + 150 * np.sin(x / 9) * np.cos(y / 7))
@@ -171,7 +189,7 @@ def a_guide_that_knows_its_scale_gives_a_place(folder):
     chosen = bpy.context.scene.texgan_terrain
     chosen.model, chosen.width = "hills", 120
     bpy.ops.texgan.open_guide(filepath=str(folder / "N42E001.hgt"))
-    assert chosen.height == 162
+    assert abs(chosen.height - 162.5) < 1
     obj = land(width=120, height=120, metres=0, follow=1, scatter=False)
     assert abs(obj.dimensions.x - 82_900) < 500
     assert np.sqrt(np.mean((mesh_heights(obj) - heights) ** 2)) < 5

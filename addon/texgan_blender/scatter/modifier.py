@@ -100,6 +100,13 @@ def _fill(node: Any, values: dict[str, Any]) -> None:
             socket.default_value = values[socket.name]
 
 
+def is_borrowed(holder: bpy.types.Object) -> bool:
+    """Whether it is a duplicate that still stands on the original's terrain."""
+    group = group_of(holder)
+    node = group and not holder.library and tagged(group, "fine")
+    return bool(node and node.inputs["Terrain"].default_value != holder.parent)
+
+
 def set_viewer(holder: bpy.types.Object, place: Any) -> None:
     """Move the viewport's eye, in the terrain's space, if it has gone far enough to matter."""
     group = group_of(holder)

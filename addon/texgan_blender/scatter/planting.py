@@ -1,5 +1,6 @@
 """The scatter's object: a child of the terrain, whose vertices are the engine's points."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import bpy
 import numpy as np
 
 from ..data import images
+from ..engine import api
 from ..tasks import background
 from ..tasks.client import Event
 from ..terrain import land, live, parts, record
@@ -94,6 +96,9 @@ def _follow_viewer() -> float:
         area, window = max(views, key=lambda view: view[0].width * view[0].height)
         eye = area.spaces.active.region_3d.view_matrix.inverted_safe().translation
         for holder in parts.all_in(window.scene, ROLE):
+            if modifier.is_borrowed(holder):
+                with suppress(api.TexganError):  # a missing model, which the terrain's panel reports
+                    refresh(holder.parent)
             modifier.set_viewer(holder, holder.matrix_world.inverted_safe() @ eye)
     return _FOLLOW_SECONDS
 

@@ -64,6 +64,7 @@ _CLUMPS = {"Scale": 1.9, "Detail": 2.5, "Roughness": 0.62}
 _CLUMP_TINT, _CLUMP_HEIGHT, _CLUMP_CLAIM = (3.0, 2.3, 1.6), 0.22, 2.4
 _DRY_PATCHES = {"Scale": 1 / 17, "Detail": 5, "Roughness": 0.7}
 _MOISTURE_SAY, _DRY_EDGE = 0.3, (0.33, 0.47)  # in the units of that noise
+BLANK_SIDE = 3
 _SIDES_BLEND = 0.2
 # Metres from the camera between which the life-size textures fade, and then the large ones.
 _NEAR, _FAR = (25.0, 110.0), (2500.0, 7000.0)
@@ -222,6 +223,12 @@ def set_texture(group: Any, role: str, pixels: Any, metres: float) -> None:
     for part, value in (("mean", (*mean, 1.0)), ("metres", metres)):
         if node := tagged(group, f"{role}.{part}"):
             node.outputs[0].default_value = value
+
+
+def is_blank(group: Any) -> bool:
+    """Whether the layers still have the plain colours that stand in for their textures."""
+    node = group and tagged(group, "ground.near")
+    return bool(node and node.image and node.image.size[0] == BLANK_SIDE)
 
 
 def mean_of(group: Any, role: str) -> tuple[float, ...] | None:

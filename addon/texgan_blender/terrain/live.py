@@ -54,6 +54,7 @@ class Live:
         self._state = _state_of(obj)
         self._seen = _signature(obj)
         self._sent = 0  # edits, since the engine started
+        self.undone = False  # whether undo has replaced the .blend's data since the last look
         self._look_again = 0.0  # when the pictures may next be read
 
     def start(self) -> None:
@@ -97,6 +98,15 @@ class Live:
         self._aim_for(obj, state or self._state)
         self._sent += 1
         api.write_text(task.folder / "edits" / f"{self._sent}.json", json.dumps(self._for_engine(task)))
+
+    def catch_up(self, obj: bpy.types.Object) -> None:
+        """After an undo, make again what the engine had not yet sent when that step was stored."""
+        self.undone = False
+        if layer_nodes.is_blank(land.group_of(obj)):
+            self._aim_for(obj, _state_of(obj))
+            self.start()
+        elif self.finished and not obj.texgan.finished:
+            self.ask(obj)
 
     def _aim_for(self, obj: bpy.types.Object, state: _State) -> None:
         self._state = state
@@ -168,7 +178,8 @@ def follow(obj: bpy.types.Object, afresh: bool = False) -> Live:
     global current
     if afresh or current is None or current.name != obj.name:
         release()
-        current = Live(obj, obj.texgan.finished and not afresh)
+        obj.texgan.finished &= not afresh
+        current = Live(obj, obj.texgan.finished)
     if afresh:
         current.start()
     return current
@@ -223,6 +234,8 @@ def _tick() -> float:
             follow(active)
         if current and (obj := _object()):
             current.send(obj, at_once=False)
+            if current.undone:
+                current.catch_up(obj)
             current.receive(obj)
         elif current:
             release()
@@ -251,7 +264,7 @@ def _before_loading(*_: Any) -> None:
 @persistent  # type: ignore[untyped-decorator]
 def _after_undo(*_: Any) -> None:
     if current:
-        current.canvas.stale = True  # undo may have read the images anew
+        current.undone = current.canvas.stale = True  # undo may have read the images anew
 
 
 _HANDLERS = (

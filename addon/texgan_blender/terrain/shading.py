@@ -130,8 +130,9 @@ def _add_layers(
         *zip(api.terrain.LAYER_ROLES, layers, strict=False),
         (api.terrain.DRY_GROUND, layers[0]),
     ):
+        colour = (*layer.srgb, 0.5) if layer.color else 0.5
         layer_nodes.set_texture(
-            node.node_tree, role, np.full((4, 4, 4), (*(layer.srgb if layer.color else (0.5,) * 3), 0.5)), 1.0
+            node.node_tree, role, np.full((*[layer_nodes.BLANK_SIDE] * 2, 4), colour), 1.0
         )
     for socket in node.inputs:
         name, _, alpha = socket.name.lower().partition(" ")
