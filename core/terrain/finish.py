@@ -63,7 +63,8 @@ def write_cover(ground: Ground, cover: Cover, area: Area, heights: tuple[float, 
         weights = cover.weights(site)
         planes["splat"] = weights[:4]
         if "splat2" in maps:
-            planes["splat2"] = np.pad(weights[4:], ((0, 8 - len(weights)), (0, 0), (0, 0)))
+            unused = ((0, 8 - len(weights)), (0, 0), (0, 0))
+            planes["splat2"] = np.pad(weights[4:], unused) if len(weights) < 8 else weights[4:]
         if "moisture" in maps:
             planes["moisture"] = site.moisture
         if "control" in maps:

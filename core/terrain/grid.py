@@ -31,8 +31,13 @@ def resampled(read: Callable[[Window], Array], window: Window, ratios: tuple[flo
 
 def ramp(values: Array, start: float, end: float) -> Array:
     """From 0 at `start` smoothly to 1 at `end`, which may be the smaller."""
-    share = ((values - np.float32(start)) * np.float32(1 / (end - start))).clip(0, 1)
-    return share * share * (3 - 2 * share)
+    share = values - np.float32(start)
+    share *= np.float32(1 / (end - start))
+    share.clip(0, 1, out=share)
+    square = share * share
+    share *= -2
+    share += 3
+    return np.multiply(square, share, out=square)
 
 
 def steepness(heights: Array, cell: float) -> Array:

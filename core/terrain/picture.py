@@ -11,7 +11,7 @@ _COLOURS = ((0.3, 0.44, 0.27), (0.47, 0.53, 0.32), (0.64, 0.56, 0.4), (0.62, 0.5
 
 def shaded(maps: Maps) -> Array:
     """sRGB [height, width, 3]: the colour, or else tints by height, lit from the north-west."""
-    if "splat" in maps:  # a dressed land's colour holds no light
+    if "splat" in maps:  # the colour of a land with layers holds no light
         light = np.sqrt(_SKY + _SUNLIGHT * ((2 * maps["normal"] - 1) @ _SUN).clip(0))[..., None]
         return (maps["color"] * (1 + (1 - maps["water"]) * (light - 1))).clip(0, 1)
     if "color" in maps:

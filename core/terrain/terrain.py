@@ -107,6 +107,8 @@ class Terrain(Surface):
         super().__init__(source, size, wrap, _chunk_for(chunk or source.chunk, source.grid, size), notify)
         if sea is not None:
             _check_sea(sea, source.survey().heights[source.grid.tile], self.measures.heights[0], notify)
+        if self.land.sketched and any(stroke.tool == "road" for stroke in strokes):
+            self.editor.ground.roads.tell_of_earthworks(notify)
 
     @property
     def layers(self) -> tuple[Layer, ...]:

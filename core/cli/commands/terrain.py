@@ -5,8 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...inference.surface import MIN_SIDE
 from ...jobs.terrain import TRIANGLES, TerrainJob
+from ...model.file import read_info
+from ...model.library import find_model
+from ...terrain.lands import land_of
 from ...terrain.options import EROSION, FOLLOW, RIVERS, ROUNDS
+from ...terrain.places import read_place
 from .shared import Commands, add_job_options, bake_aloud, starting_job
 
 
@@ -54,5 +59,18 @@ def add_to(commands: Commands) -> None:
 def _terrain(model: str, scheduler: str | None = None, **options: Any) -> int:
     if "guide_heights" in options:
         options["guide_heights"] = tuple(options["guide_heights"])
-    bake_aloud(replace(starting_job(TerrainJob, model), **options), scheduler)
+    job = replace(starting_job(TerrainJob, model), **options)
+    if "guide" in options and "size" not in options and not model.lower().endswith(".json"):
+        job = _in_proportion(job)
+    bake_aloud(job, scheduler)
     return 0
+
+
+def _in_proportion(job: TerrainJob) -> TerrainJob:
+    """With the shape of its guide, if that is a real place and the land keeps to it."""
+    info = read_info(find_model(job.model))
+    place = read_place(job.guide) if job.guide and info.tiles and land_of(info).sketched else None
+    if not place:
+        return job
+    width, height = (max(MIN_SIDE, round(max(job.size) * side / max(place.metres))) for side in place.metres)
+    return replace(job, size=(width, height))

@@ -18,7 +18,7 @@ _REACH = 0.12  # of the map: the distance from the coast that is measured
 _SHELF = 0.035  # of the map: from the coast to half the sea's depth
 _CLIFF = (0.1, 7.0, 45.0)  # a sea cliff's height: a share of the relief, and the least and most metres
 _PLAIN = (0.75, 0.2)  # how much the land behind a bay is lowered, and up to which share of the relief
-_BEACH = (0.009, 12.0, 40.0)  # a beach's width: a share of the map, and the least and most metres
+_BEACH = (0.013, 16.0, 50.0)  # a beach's greatest width: a share of the map, and the least and most metres
 _BERM = 1.8  # metres from the sea to the top of a beach
 _BACKLAND = 3.0  # the least metres of the land behind it
 _BACKSHORE = (0.3, 0.6)  # the slopes behind the shore between which a beach gives way to a cliff
@@ -90,7 +90,7 @@ class Shore:
         highest = _BERM * np.minimum(inland / width, 1) + behind * (
             0.15 + 3 * cliff + behind / (2 * self.beach)
         )
-        lowest = np.minimum(inland * np.float32(0.8 * _BERM / self.beach), _BACKLAND)
+        lowest = np.minimum(0.8 * _BERM * inland / np.maximum(width, 0.3 * self.beach), _BACKLAND)
         shelf = offshore * (0.05 + 0.4 * cliff)
         highest += np.maximum(shelf, -2.5)
         lowest += shelf - offshore**2 / (8 * self.beach)
@@ -103,12 +103,19 @@ class Coast:
         if coast is None or coast.min() > 0:
             return None
         beach = max(float(np.clip(_BEACH[0] * max(grid.metres), *_BEACH[1:])), 2.5 * grid.cell)
-        reach = max(3, round(0.7 * beach / grid.cell))
+        reach = max(3, round(0.5 * beach / grid.cell))
         backshore = grid.dilated((heights - sea) * (coast < reach * grid.cell), reach) / (reach * grid.cell)
         backshore = inpainted(backshore, np.abs(coast) < 1.5 * grid.cell)
         cliff = ramp(grid.blurred(backshore, 0.6 * reach), *_BACKSHORE)
         crags = fractal(grid, survey.seed, TerrainStream.COASTLINE, 9, gain=0.7)
-        fields = np.stack([coast + np.float32(0.7 * grid.cell) * cliff * (crags - 1), cliff])
+        narrow = ramp(
+            fractal(grid, survey.seed, TerrainStream.COASTLINE + 50, 6 * beach / grid.cell, octaves=2),
+            -1,
+            1.2,
+        )
+        fields = np.stack(
+            [coast + np.float32(0.7 * grid.cell) * cliff * (crags - 1), np.maximum(cliff, 0.7 * narrow)]
+        )
         shore, area = Shore(grid, sea, beach, fields, heights), Area(grid.cells, grid.shape, heights)
         shore.apply(area)
         return replace(shore, after=area.heights)

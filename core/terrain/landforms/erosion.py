@@ -20,7 +20,8 @@ _FINE_CELL, _COARSE_CELL = 6.0, 17.0
 _LINES = (20, 1100)  # cells drained by a line that begins, and by one that has its full depth
 _LINE_DEPTH = (0.1, 0.9)  # in cells' widths, and in steps between cells
 _SLUMP = 0.35  # of the forms 3 to 12 cells wide that debris evens out on such a grid
-_CRAGS = 0.5  # how much the finest ones are sharpened
+_CRAGS = 0.85  # how much the finest ones are sharpened
+_APRON = 0.03  # of the map: the sigma over which valleys fade out around flat paint
 _STEEPEST = 1.1  # a steeper slope is not cut any deeper
 
 
@@ -44,21 +45,24 @@ class Erosion:
         if survey.coast is not None:  # no river may end in a dip behind the shore
             land = np.where(survey.coast > 0, np.maximum(land, sea + 0.5), np.minimum(land, sea - 0.01))
 
-        fine = float(ramp(np.array(grid.cell), _COARSE_CELL, _FINE_CELL))
+        fine = float(np.interp(grid.cell, (_FINE_CELL, _COARSE_CELL), (1, 0)))
         if fine < 1:
             slump = _SLUMP * (grid.blurred(land, 1.5) - grid.blurred(land, 6))
             land += (
                 survey.erodible * np.float32(1 - fine) * (_CRAGS * (land - grid.blurred(land, 0.8)) - slump)
             )
         coarse, erodible = grid.halved(land), grid.halved(survey.erodible).clip(0, 1)
-        worn = coarse - erodible * (strength * self.ravines * (0.5 + 0.5 * fine)) * ravines(
-            grid, coarse, sea, seed
-        )
-        worn -= erodible * breaches(grid, worn, sea, seed)
+        # Flat paint keeps its height, and would stand as a table if the land were lowered right around it.
+        around = grid.blurred(np.where(coarse < sea, 1, erodible), _APRON * max(coarse.shape))
+        clear = erodible * ramp(around, 0.72, 0.98)
+        depth = strength * self.ravines * (0.5 + 0.5 * fine)
+        worn = coarse - erodible * depth * ravines(grid, coarse, sea, seed)
+        worn -= clear * breaches(grid, worn, sea, seed)
         land += grid.resized(worn - coarse, land.shape)
         lowered, floors = valley_floors(grid, land, sea, seed, self.floors * min(strength, 1.5) ** 0.5)
-        land -= survey.erodible * lowered
-        floors *= survey.erodible
+        clear = grid.resized(clear, land.shape).clip(0, 1)
+        land -= clear * lowered
+        floors *= clear
 
         routes, steps = route(grid, land, sea, seed), steepness(land, 1)
         silt = routes.filled(land) - land

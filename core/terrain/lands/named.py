@@ -19,11 +19,11 @@ from .climates import ALPINE
 from .land import Land, Line
 
 _LOOSE = Layer("rocky_ground", "#7d786c", zone="barren", hollows=0.3, scree=0.9, variation=0.5)
-_ROCK = Layer("rock_2", "#6f6c67", (46, 90), hollows=-0.5, variation=1.2, strata=0.25)
+_ROCK = Layer("rock_2", "#6f6a62", (47, 90), hollows=-0.5, variation=1.7, strata=0.4)
 _SNOW = Layer("snow", "#eef1f5", (0, 44), zone="snow", hollows=0.9, variation=0.05)
-_FOREST = Layer("mossy_ground_2", "#3c4324", (0, 40), zone="forest", variation=1)
+_FOREST = Layer("mossy_ground_2", "#4f4d2e", (0, 43), zone="forest", variation=1)
 _BANK = Layer("pebbles", "#7e786c", (0, 50), zone="bank", variation=0.5)
-_BEACH = Layer("sand_2", "#c2ad86", (0, 32), zone="beach", variation=0.4)
+_BEACH = Layer("sand_2", "#b5a17c", (0, 32), zone="beach", variation=0.4)
 _ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
 
 ALPINE_2 = Land(
@@ -33,7 +33,7 @@ ALPINE_2 = Land(
     solve_surface,
     (Layer("grass_2", "#586536", variation=0.85), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),
     snow_line=Line(0.8, least=750, real=2700),
-    tree_line=Line(0.45, least=420, real=2100),
+    tree_line=Line(0.55, least=480, real=2100),
     plants={"conifer": 1, "broadleaf": 0.15, "shrub": 0.5, "rock": 1, "grass": 1},
     sizing=Sizing(20, ((500, 150), (5000, 950), (20_000, 1750), (100_000, 3200))),
     cliffs=(0.8, 1.15),
@@ -77,7 +77,7 @@ MESAS = replace(
         Layer("rocky_ground", "#9a6e4e", (16, 90), hollows=-0.2, scree=0.7, variation=0.6, strata=0.6),
         Layer("rock_2", "#9a5a3a", (40, 90), hollows=-0.2, variation=0.6, strata=1),
         _SNOW,
-        Layer("mossy_ground_2", "#7d7549", (0, 9), zone="forest", variation=0.8),
+        Layer("mossy_ground_2", "#93805a", (0, 9), zone="forest", variation=0.8),
         replace(_BANK, color="#a8937a"),
         replace(_BEACH, color="#c9ab80"),
         replace(_ROAD, color="#bfa27e"),
@@ -90,7 +90,7 @@ MESAS = replace(
 
 
 _CANYONLANDS = Palette(
-    blue="#3b5238",
+    blue="#465431",
     green="#98794f",
     dark_green="#876a48",
     yellow="#c08e60",

@@ -63,8 +63,7 @@ class Cover:
         weights, left = np.zeros((len(self.layers), *site.height.shape), np.float32), 1 - site.road
         for number, cover in covers:
             if cover is not None:
-                weights[number] = left * cover
-                left = left - weights[number]
+                left -= np.multiply(left, cover, out=weights[number])
         weights[0] += left
         weights[next((number for number, layer in numbered if layer.zone == "road"), _LOOSE)] += site.road
         for cut in (cut for cut in self.paint if cut.stroke.layer < len(self.layers)):

@@ -28,10 +28,10 @@ def coverage(layer: Layer, number: int, site: Site) -> Array | None:
     """0..1, or None if the layer lies nowhere on `site`. `number` is its place among the layers."""
     assert layer.slope
     assert layer.height
-    ragged = _RAGGED * site.mottle[number % 2]
     inside = _inside_zone(layer.zone, site)
     if inside is None and not (layer.flow or layer.scree):
         return None
+    ragged = _RAGGED * site.mottle[number % 2]
     if inside is None:
         cover = np.zeros_like(ragged)
     else:
@@ -47,7 +47,9 @@ def coverage(layer: Layer, number: int, site: Site) -> Array | None:
                 inside = np.minimum(inside, (values - np.float32(low)) / np.float32(fade))
             if high < most:
                 inside = np.minimum(inside, (np.float32(high) - values) / np.float32(fade))
-        cover = ramp(inside + np.float32(_PULL * (layer.hollows or 0)) * site.hollow + ragged, -1, 1)
+        if layer.hollows:
+            inside = inside + np.float32(_PULL * layer.hollows) * site.hollow
+        cover = ramp(inside + ragged, -1, 1)
     if layer.flow:
         cover = _with(
             cover, layer.flow, np.maximum(site.silt, _STREAM_BED * ramp(site.flow, *_STREAMS)), ragged
@@ -77,6 +79,8 @@ def _inside_zone(zone: Zone | None, site: Site) -> Array | None:
         return (site.height - np.float32(line)) / fade if site.height.max() > line - 6 * fade else None
     if zone == "forest":
         room = (np.float32(options.tree_line) - site.height) / fade
+        if room.max() < -4:
+            return None
         # Woods keep to hillsides and hollows, leave the valley floors open, and thin out below the tree line.
         favour = 0.35 * site.hollow + ramp(site.slope, 3, 18) - 1.3 * ramp(room, 5, 0) - 0.7
         shore = np.minimum(8 * (0.25 - site.silt), site.height - sea - np.float32(2 * _BEACH))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.plane import Window
+from ...base.progress import Notify
 from ..grid import Grid, Shape, ramp
 from ..stage import Area, Water
 from ..strokes import Stroke
@@ -25,6 +26,7 @@ _VERTICAL_CURVE = 10.0  # the sigma that rounds its crests and dips
 _CLEARANCE = 1.5  # metres from the water to a bridge's deck
 _BANK = 0.65  # the slope of a cutting or an embankment at the road's edge
 _STEEPENING = 30.0  # metres from the edge over which that slope grows by 2, so that it ends on any hillside
+_GREAT_EARTHWORKS = 25.0  # metres
 _SHOULDER = 2.0  # metres
 
 
@@ -48,6 +50,7 @@ class _Road:
     stroke: Stroke
     line: RoadLine
     reaches: Array  # [n]: metres from each node past which nothing changes
+    earthworks: float  # its deepest cutting or highest embankment, in metres
 
     @property
     def path(self) -> Array:
@@ -74,6 +77,14 @@ class Roads:
         for stroke in strokes[len(roads) :]:
             roads.append(_laid(stroke, self.grid, water, roads))
         return replace(self, roads=tuple(roads))
+
+    def tell_of_earthworks(self, notify: Notify) -> None:
+        for number, road in enumerate(self.roads, 1):
+            if road.earthworks > _GREAT_EARTHWORKS:
+                notify(
+                    f"Road {number} needs a cutting or an embankment of {road.earthworks:.0f} m to keep to "
+                    f"its grade of {road.stroke.grade:.0%}. Add bends that climb gently, or raise the grade."
+                )
 
     def changed_from(self, old: "Roads", shape: Shape) -> list[Window]:
         pixel = np.divide(self.grid.metres, shape)
@@ -107,7 +118,8 @@ def _laid(stroke: Stroke, grid: Grid, water: Water, earlier: Sequence[_Road]) ->
     # Where the bank has risen by as much as the ground may differ from the road, on a hillside of 50 degrees.
     rise, excess = np.abs(ground - levels) + 2 * grid.cell + plain.radius, 1.2 - _BANK
     reaches = plain.radius + _STEEPENING / 2 * (excess + np.sqrt(excess**2 + 4 * rise / _STEEPENING))
-    return _Road(stroke, RoadLine(np.c_[path[:, ::-1], levels], 2 * plain.radius, surface > -np.inf), reaches)
+    line = RoadLine(np.c_[path[:, ::-1], levels], 2 * plain.radius, surface > -np.inf)
+    return _Road(stroke, line, reaches, float(np.abs(np.maximum(ground, surface) - levels).max()))
 
 
 def _curve(points: Array, spacing: float) -> Array:

@@ -68,7 +68,7 @@ def recoloured(picture: Array, palette: Palette, own: Array) -> Array:
     # Shepard's interpolation between the paints.
     weights = (((cube - _rgb(sum(_PAINTS, ()))) ** 2).sum(-1) + 1e-3) ** -4.0
     table = weights @ targets.repeat([len(paints) for paints in _PAINTS], 0) / weights.sum(-1, keepdims=True)
-    nearest = np.sqrt(((cube - np.concatenate([own, targets[1:, :3]])) ** 2).sum(-1).min(-1))
+    nearest = np.sqrt(((cube - np.concatenate([own, targets[:, :3]])) ** 2).sum(-1).min(-1))
     table = np.concatenate([table, ramp(nearest, *_OWN)[..., None]], -1).astype(np.float32)
     found = table[*np.rint(picture * (_LEVELS - 1)).astype(int).transpose(2, 0, 1)]
     share = found[..., 4:]
@@ -116,7 +116,10 @@ class PaintedMap(PlainTiles):
         paint = np.stack([grid.blurred(plane * cores, 1) for plane in picture]) / grid.blurred(cores, 1)
 
         both = np.concatenate([ground, paint.clip(0, 1)], 1).transpose(1, 2, 0)
-        own = self._bank.levels[:: max(1, len(self._bank.levels) // 96)]
+        bank = self._bank
+        own = np.array(
+            [bank.levels[bank.clusters == cluster].mean(0) for cluster in np.unique(bank.clusters)]
+        )
         ground, paint = np.split(recoloured(both, self._palette, own).transpose(2, 0, 1), 2, 1)
         opacity = np.maximum(lines, ground[3] * (1 - lines))
         grain = _GRAIN[0] + (_GRAIN[1] - _GRAIN[0]) * paint[3:]

@@ -17,7 +17,7 @@ _MOST_CELLS = 512  # along a sketch
 _MOST_PLACE = 4096  # pixels along a real place
 _STEP = (0.025, 0.05)  # by how much a jump between a guide's pixels begins to be a cliff, and is one
 _ABRUPT = (0.6, 0.8)  # the same, as shares of the jump: it has to exceed those two pixels away
-_SITE = 0.014  # of the map: half the side of the smallest patch of flat paint that is kept flat
+_SITE = 0.012  # of the map: half the side of the smallest patch of flat paint that is kept flat
 _FLAT = 1.5 / 255  # how much flat paint may vary
 _WARP = 0.045  # of the map: how far outlines stray when the guide is not followed at all
 _CALM = 0.05  # of the detail that flat paint keeps
@@ -131,7 +131,9 @@ def _steps(picture: Array, grid: Grid, axis: int) -> Array:
 def _flat_paint(values: Array, grid: Grid) -> Array:
     reach = max(2, round(_SITE * max(grid.shape)))
     level = grid.dilated(values, reach) - grid.eroded(values, reach) <= _FLAT
-    return grid.dilated(level.astype(np.float32), reach)
+    # A single level spot, such as a saddle, is no site; and the square's corners are rounded.
+    sites = grid.dilated(level * ramp(grid.blurred(level, reach / 2), 0.1, 0.3), reach)
+    return ramp(grid.blurred(sites, reach / 4), 0.3, 0.7)
 
 
 def _warped(fields: Array, grid: Grid, setup: Setup) -> Array:

@@ -25,6 +25,8 @@ _WIDTH = (7.5, 0.4)  # metres for a square kilometre drained, and the power (Leo
 _LEAST_WIDTH = 2.4
 _MOST_HALF = 6.0  # cells
 _FREEBOARD = (0.3, 0.04)  # from the water up to the ground around it: metres, and a share of the width
+_MOUTH = 0.08  # the gradient at which a river cuts down through a sea cliff
+_NOTCH = 3.0  # cells that it cuts down at most
 _SMOOTHING = 12  # rounds, which take the steps between cells out of a river's line
 _MEANDER = (11.0, 1.1)  # cells across a bend on level ground, and the spread of the line's shift
 
@@ -70,6 +72,13 @@ def find_streams(
     widths = np.maximum(_WIDTH[0] * area ** _WIDTH[1] * (0.4 + 0.6 * ramp(flowing, 0, 30)), _LEAST_WIDTH)
     lakes = still.take(cells)
     levels = np.where(lakes > -np.inf, lakes, surface.take(cells) - _FREEBOARD[0] - _FREEBOARD[1] * widths)
+    if survey.sea > -np.inf:
+        from_sea = network.summed_downstream(np.full(len(cells), 1.2 * grid.cell))
+        notch = (levels - survey.sea - _MOUTH * from_sea).clip(0, _NOTCH * grid.cell * survey.freedom)
+        reaches_sea = (lakes[network.outlets] == np.float32(survey.sea)) & (
+            network.filled(lakes) <= survey.sea
+        )
+        levels = levels - notch * reaches_sea * ramp(from_sea, 60 * grid.cell, 20 * grid.cell)
     levels = network.breached(levels)
     above = _main_tributaries(network, area)
     for _ in range(_SMOOTHING):
