@@ -1,8 +1,6 @@
-"""`python -m benchmarks.lands slopes|likeness|place|time|memory|strokes`: the lands that keep to their
-sketch.
+"""`python -m benchmarks.lands slopes|likeness|place|time|memory|strokes`: alpine_2, hills, island, mesas.
 
-Times are CPU seconds, so that they hold on a busy machine. `likeness` and `place` need --data, and the
-first --judge.
+Times are CPU seconds, which hold on a busy machine. `likeness` needs --data and --judge, and `place` --data.
 """
 
 import argparse

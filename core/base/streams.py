@@ -40,7 +40,7 @@ class TerrainStream(IntEnum):
     ROUTING = 11_000
     DETAIL = 12_000  # plus 100 times the stage's number, plus the layer's index
     LAYERS = 13_000  # plus the octave
-    WOODS = 21_000  # this and the next ten: plus the octave
+    WOODS = 21_000  # this and those up to CRAGS take 100 numbers each
     WARP_DOWN = 21_100
     WARP_ACROSS = 21_200
     SEA_CLIFFS = 21_300
@@ -51,6 +51,7 @@ class TerrainStream(IntEnum):
     OUTLINE = 21_800
     UPLIFT = 21_900
     HARDNESS = 22_000
-    STRATA = 22_100
+    STRATA = 22_100  # plus 1 for their colours
+    CRAGS = 22_200
     SCATTER = 30_000  # up to 39_999
     STROKES = 100_000  # plus the stroke's number

@@ -20,7 +20,7 @@ _CLIFF = (0.1, 7.0, 45.0)  # a sea cliff's height: a share of the relief, and th
 _PLAIN = (0.75, 0.2)  # how much the land behind a bay is lowered, and up to which share of the relief
 _BEACH = (0.013, 16.0, 50.0)  # a beach's greatest width: a share of the map, and the least and most metres
 _BERM = 1.8  # metres from the sea to the top of a beach
-_BACKLAND = 3.0  # the least metres of the land behind it
+_BACKLAND = (2.6, 0.012)  # the least metres of the land behind it, and its least rise from the coast
 _BACKSHORE = (0.3, 0.6)  # the slopes behind the shore between which a beach gives way to a cliff
 
 
@@ -90,7 +90,9 @@ class Shore:
         highest = _BERM * np.minimum(inland / width, 1) + behind * (
             0.15 + 3 * cliff + behind / (2 * self.beach)
         )
-        lowest = np.minimum(0.8 * _BERM * inland / np.maximum(width, 0.3 * self.beach), _BACKLAND)
+        lowest = np.minimum(
+            0.8 * _BERM * inland / np.maximum(width, 0.3 * self.beach), _BACKLAND[0] + _BACKLAND[1] * inland
+        )
         shelf = offshore * (0.05 + 0.4 * cliff)
         highest += np.maximum(shelf, -2.5)
         lowest += shelf - offshore**2 / (8 * self.beach)

@@ -32,7 +32,7 @@ class Erosion:
     ravines: float
     gullies: float
     floors: float  # the share of the land that is valley floor
-    creep: float = 0.0  # the sigma in metres by which soil rounds the land
+    creep: float = 0.0  # the sigma, in cells of a fine grid, by which soil rounds the land
 
     def solve(self, survey: Survey, heights: Array) -> Correction | None:
         if not (survey.options.drain and survey.freedom):
@@ -59,7 +59,9 @@ class Erosion:
         worn = coarse - erodible * depth * ravines(grid, coarse, sea, seed)
         worn -= clear * breaches(grid, worn, sea, seed)
         land += grid.resized(worn - coarse, land.shape)
-        lowered, floors = valley_floors(grid, land, sea, seed, self.floors * min(strength, 1.5) ** 0.5)
+        # A small map has short, steep valleys, so less of their floors is level.
+        share = self.floors * (1 + 0.55 * fine) * min(strength, 1.5) ** 0.5
+        lowered, floors = valley_floors(grid, land, sea, seed, share)
         clear = grid.resized(clear, land.shape).clip(0, 1)
         land -= clear * lowered
         floors *= clear
@@ -75,8 +77,8 @@ class Erosion:
             land -= survey.erodible * (strength * self.gullies * fine) * gullies(grid, routes, steps)
         if fine < 1:
             land -= survey.erodible * (strength * (1 - fine)) * _lines(grid, routes, steps)
-        if self.creep > 0.4 * grid.cell:
-            land += survey.erodible * (grid.blurred(land, self.creep / grid.cell) - land)
+        if self.creep and fine:
+            land += survey.erodible * fine * (grid.blurred(land, self.creep) - land)
         land += grid.blurred((routes.filled(land) - land - 4 * _TRACE).clip(0), 1)  # what those have dammed
         after = heights + np.float32(survey.freedom) * (land - hollows - heights)
         return Correction.between(grid, heights, after, _MOST_BURIED * survey.freedom * buried)

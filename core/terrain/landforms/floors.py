@@ -14,12 +14,12 @@ _RIVER = 0.004  # of the map: what a river with a floor drains
 _TRIBUTARY = (0.0004, 0.004)  # and a stream that builds a fan
 _GROWTH = 0.2  # a floor's depth goes with this power of the area drained
 _BLUR = 0.006  # of the map: the sigma that joins the levels of neighbouring stretches of river
-_FLOOR_SLOPE = 0.17  # of the hillside that a floor replaces
+_FLOOR_SLOPE = 0.12  # of the hillside that a floor replaces
 # Heights above the river in floor depths, and how steep the land there becomes beside what it was.
 # The valley's sides win back the height that its floor has lost.
 _PROFILE = ((0, _FLOOR_SLOPE), (0.85, _FLOOR_SLOPE), (1.25, 1.05), (2.5, 1.2), (5, 1.12), (9, 1), (12, 1))
 _APEX = 1.35  # floor depths above the river
-_FAN_SLOPE = 0.33  # of the land's mean slope
+_FAN_SLOPE = 0.27  # of the land's mean slope
 _MOST_FAN = 24  # cells from its apex
 
 

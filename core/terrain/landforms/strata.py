@@ -10,6 +10,8 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.streams import TerrainStream
 from ...inference.field.noise import uniform
+from ..fractal import fractal, noise_on
+from ..grid import steepness
 from ..stage import Area, Survey
 
 # One formation from the bottom up. Each part takes a share of the heights as they were, and a share of the
@@ -26,20 +28,34 @@ _FORMATION = (
     (0.266, 0.03),  # the top
 )
 _UNEVEN = 0.5  # how much the parts' thicknesses vary
+_BUTTRESS = (20.0, 3.2)  # its width, and how far it stands out, in cells
+_BLOCKS = ((1.6, 0.22), (0.6, 0.09))  # the same for the blocks in a cliff
 _SAMPLES = 2048
 _ROUNDING = 5  # samples
 
 
 @dataclass(frozen=True, eq=False)
 class Terraces:
-    """Maps each height to another, the same everywhere. It never reverses a slope, so valleys still drain."""
+    """Maps each height to another, the same everywhere. It never reverses a slope, so valleys still drain.
 
+    The slopes are roughened first, which breaks the cliffs into buttresses and alcoves.
+    """
+
+    survey: Survey
     heights: Array  # ascending
     changes: Array
+    fields: Array  # the metres that roughen the slopes, and the rise from one cell to the next
     after: Array
 
     def apply(self, area: Area) -> None:
-        area.heights = area.heights + np.interp(area.heights, self.heights, self.changes).astype(np.float32)
+        grid, seed = self.survey.grid, self.survey.seed
+        rough, rise = grid.splined(self.fields, area.window, area.shape)
+        for octave, (across, spread) in enumerate(_BLOCKS):
+            if across * area.shape[1] > 2 * grid.shape[1]:  # if the raster can show it
+                stream = TerrainStream.CRAGS + 50 + octave
+                rough += rise * noise_on(grid, seed, stream, 1, across, area.window, area.shape, spread)[0]
+        heights = area.heights + rough
+        area.heights = heights + np.interp(heights, self.heights, self.changes).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -59,9 +75,12 @@ class Strata:
             np.interp(shares, before, after) - shares, np.ones(_ROUNDING) / _ROUNDING, "same"
         )
         bottom, top = max(survey.span[0], survey.options.sea or survey.span[0]), survey.span[1]
-        terraces = Terraces(
-            bottom + (top - bottom) * shares, survey.freedom * (top - bottom) * changes, heights
-        )
+        grid = survey.grid
+        rise = survey.freedom * grid.blurred(np.minimum(steepness(heights, 1), 0.8 * grid.cell), 1)
+        crags = fractal(grid, survey.seed, TerrainStream.CRAGS, _BUTTRESS[0], gain=0.62)
+        fields = np.stack([rise * _BUTTRESS[1] * (np.abs(crags) - 0.8), rise], dtype=np.float32)
+        changes *= survey.freedom * (top - bottom)
+        terraces = Terraces(survey, bottom + (top - bottom) * shares, changes, fields, heights)
         area = Area(survey.grid.cells, survey.grid.shape, heights)
         terraces.apply(area)
         return replace(terraces, after=area.heights)

@@ -17,7 +17,9 @@ _OPEN = 10  # per cent of the edge that rivers leave by
 
 
 def mountains(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
-    return _basin(_grid(extent, wraps, least=40, cell=11), seed, concavity=0.45, hillside=3, slump=0.6)
+    heights = _basin(_grid(extent, wraps, least=60, cell=11), seed, concavity=0.45, hillside=3, slump=0.6)
+    # Summits are brought nearer to one height, or one massif would leave the rest of the map low.
+    return _unit(np.tanh(heights / (1.3 * np.quantile(heights, 0.97))))
 
 
 def hills(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:

@@ -19,7 +19,7 @@ from .climates import ALPINE
 from .land import Land, Line
 
 _LOOSE = Layer("rocky_ground", "#7d786c", zone="barren", hollows=0.3, scree=0.9, variation=0.5)
-_ROCK = Layer("rock_2", "#6f6a62", (47, 90), hollows=-0.5, variation=1.7, strata=0.4)
+_ROCK = Layer("cliff", "#6f6a62", (47, 90), hollows=-0.5, variation=1.7, strata=0.4)
 _SNOW = Layer("snow", "#eef1f5", (0, 44), zone="snow", hollows=0.9, variation=0.05)
 _FOREST = Layer("mossy_ground_2", "#4f4d2e", (0, 43), zone="forest", variation=1)
 _BANK = Layer("pebbles", "#7e786c", (0, 50), zone="bank", variation=0.5)
@@ -28,21 +28,21 @@ _ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
 
 ALPINE_2 = Land(
     "alpine_2",
-    partial(SketchedTiles, invent=guides.mountains, roughness=0.85),
-    (Erosion(ravines=0.7, gullies=0.65, floors=0.23), Coast()),
+    partial(SketchedTiles, invent=guides.mountains, roughness=0.85, median_slope=28),
+    (Erosion(ravines=0.8, gullies=0.8, floors=0.26), Coast()),
     solve_surface,
     (Layer("grass_2", "#586536", variation=0.85), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),
-    snow_line=Line(0.8, least=750, real=2700),
-    tree_line=Line(0.55, least=480, real=2100),
+    snow_line=Line(0.74, least=750, real=2700),
+    tree_line=Line(0.47, least=480, real=2100),
     plants={"conifer": 1, "broadleaf": 0.15, "shrub": 0.5, "rock": 1, "grass": 1},
-    sizing=Sizing(20, ((500, 150), (5000, 950), (20_000, 1750), (100_000, 3200))),
+    sizing=Sizing(20, ((500, 160), (5000, 1100), (20_000, 2150), (100_000, 3200))),
     cliffs=(0.8, 1.15),
 )
 HILLS = replace(
     ALPINE_2,
     name="hills",
     source=partial(SketchedTiles, invent=guides.hills, roughness=0.3),
-    stages=(Erosion(ravines=0.9, gullies=0.6, floors=0.17, creep=5), Coast()),
+    stages=(Erosion(ravines=0.9, gullies=0.6, floors=0.14, creep=1.1), Coast()),
     layers=(
         Layer("grass_2", "#5d6c36", variation=0.75),
         _LOOSE,
@@ -56,13 +56,13 @@ HILLS = replace(
     snow_line=Line(0, least=1800, real=2200),
     tree_line=Line(0, least=1200, real=1450),
     plants={"conifer": 0.3, "broadleaf": 1, "shrub": 0.8, "rock": 0.3, "grass": 1},
-    sizing=Sizing(12, ((500, 45), (3000, 210), (20_000, 560), (100_000, 1200))),
+    sizing=Sizing(12, ((500, 45), (3000, 185), (20_000, 560), (100_000, 1200))),
 )
 ISLAND = replace(
     HILLS,
     name="island",
-    source=partial(SketchedTiles, invent=guides.island, roughness=0.5),
-    stages=(Erosion(ravines=0.8, gullies=0.7, floors=0.15, creep=3), Coast()),
+    source=partial(SketchedTiles, invent=guides.island, roughness=0.6),
+    stages=(Erosion(ravines=0.8, gullies=0.7, floors=0.13), Coast()),
     plants={"conifer": 0.5, "broadleaf": 1, "shrub": 1, "rock": 0.6, "grass": 1},
     sizing=Sizing(10, ((500, 50), (3000, 260), (20_000, 1100), (100_000, 2500))),
     sea=0.0,
@@ -70,12 +70,12 @@ ISLAND = replace(
 MESAS = replace(
     HILLS,
     name="mesas",
-    source=partial(SketchedTiles, invent=guides.mesas, roughness=0.3),
-    stages=(Erosion(ravines=0.5, gullies=0.45, floors=0.08), Strata(formations=3), Coast()),
+    source=partial(SketchedTiles, invent=guides.mesas, roughness=0.55),
+    stages=(Erosion(ravines=0.6, gullies=0.7, floors=0.06), Strata(formations=3), Coast()),
     layers=(
         Layer("sand_2", "#b08a63", variation=0.9, strata=0.2),
         Layer("rocky_ground", "#9a6e4e", (16, 90), hollows=-0.2, scree=0.7, variation=0.6, strata=0.6),
-        Layer("rock_2", "#9a5a3a", (40, 90), hollows=-0.2, variation=0.6, strata=1),
+        Layer("cliff", "#9a5a3a", (40, 90), hollows=-0.2, variation=0.6, strata=1),
         _SNOW,
         Layer("mossy_ground_2", "#93805a", (0, 9), zone="forest", variation=0.8),
         replace(_BANK, color="#a8937a"),

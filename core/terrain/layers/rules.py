@@ -82,7 +82,7 @@ def _inside_zone(zone: Zone | None, site: Site) -> Array | None:
         if room.max() < -4:
             return None
         # Woods keep to hillsides and hollows, leave the valley floors open, and thin out below the tree line.
-        favour = 0.35 * site.hollow + ramp(site.slope, 3, 18) - 1.3 * ramp(room, 5, 0) - 0.7
+        favour = 0.35 * site.hollow + 0.6 * ramp(site.slope, 0, 22) - 1.3 * ramp(room, 5, 0) - 0.45
         shore = np.minimum(8 * (0.25 - site.silt), site.height - sea - np.float32(2 * _BEACH))
         return np.minimum(
             np.minimum(7 * (site.woods + favour), room), np.minimum(shore, 4 - 10 * site.flattened)

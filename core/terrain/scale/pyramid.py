@@ -106,6 +106,11 @@ class Pyramid:
         """The same land on the survey's decoders."""
         return replace(self, decoders=self.decoders.pinned)
 
+    def unedited(self) -> "Pyramid":
+        """`pinned`, without the strokes."""
+        field = replace(self.terrain, tiling=replace(self.terrain.tiling, edited={}))
+        return replace(self.pinned(), terrain=field, _kept={})
+
     def decoder_for(self, shape: Shape) -> Decoder:
         """The decoder that does most of the work on the raster of that shape."""
         stride = self._stride(min(self._ratios(shape)), False)

@@ -42,8 +42,7 @@ class HeightScale:
 
 def extremes(pyramid: Pyramid) -> tuple[float, float]:
     """The lowest and the highest point of the land without its strokes."""
-    unedited = replace(pyramid.terrain, tiling=replace(pyramid.terrain.tiling, edited={}))
-    pyramid = replace(pyramid.pinned(), terrain=unedited, _kept={})
+    pyramid = pyramid.unedited()
     extent = pyramid.terrain.tiling.chooser.guide.extent
     rows, columns = (max(1, round(pixels * min(1, _EXTREME_CELLS / max(extent)))) for pixels in extent)
     heights = pyramid.on(Window(0, 0, rows, columns), (rows, columns))

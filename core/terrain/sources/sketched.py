@@ -1,5 +1,6 @@
 """The height source of a land whose sketch decides its large forms. The network adds only what is finer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.plane import Window
 from ...model.model import Model
-from ..grid import Grid, Shape, resampled
+from ..grid import Grid, Shape, resampled, steepness
 from ..scale.pyramid import Pyramid, sharply_enlarged, softened
 from ..scale.stages import STEP
 from ..scale.surveying import HeightScale, extremes, scaled_to
@@ -27,6 +28,8 @@ _LEAST_ACROSS = 16
 # By `follow`: the sigma, as a share of the map, of the largest forms that the network may add.
 _FOLLOWS, _LARGEST_FORMS = (0, 0.85, 1), (1 / 5, 1 / 18, 1 / 150)
 _PLACE_FORMS = 6  # the same for a real place, in its pixels
+_SLOPE_CELLS = 512  # at most, along the raster that the median slope is measured on
+_SLOPE_GAINS = (0.7, 1.15)  # the height map has room for no more
 _COARSE = 4  # the stride at which the network's large forms are found
 
 
@@ -72,12 +75,23 @@ class SketchedPyramid(Pyramid):
 
 
 class SketchedTiles(ScaledTiles):
-    """`roughness` scales what the network adds."""
+    """`roughness` scales what the network adds.
+
+    A land with a `median_slope`, in degrees, is made a little higher or lower to have it, unless it is given
+    a relief or a sea.
+    """
 
     def __init__(
-        self, setup: Setup, guide: GuideInput, strokes: Sequence[Stroke], invent: Invent, roughness: float
+        self,
+        setup: Setup,
+        guide: GuideInput,
+        strokes: Sequence[Stroke],
+        invent: Invent,
+        roughness: float,
+        median_slope: float = 0,
     ) -> None:
         self._roughness = roughness
+        self._median_slope = median_slope
         self._large_forms: Array | None = None
         super().__init__(setup, guide, strokes, invent)
 
@@ -131,16 +145,15 @@ class SketchedTiles(ScaledTiles):
 
         Strokes do not count.
         """
-        field = replace(self.field, tiling=replace(self.field.tiling, edited={}))
+        pyramid = pyramid.unedited()
         rows, columns = (max(2, round(pixels / _COARSE)) for pixels in self._extent)
         grid = replace(self._grid, shape=(rows, columns))
-        guide, decoders = field.tiling.chooser.guide, pyramid.decoders.pinned
 
         def read(cells: Window) -> Array:
             told = pyramid.blurred_guide(cells, _COARSE, self._bank.info.smoothing)
-            return np.stack([told, decoders.run(_COARSE, field, cells) - told])
+            return np.stack([told, pyramid.decoders.run(_COARSE, pyramid.terrain, cells) - told])
 
-        ratios = (guide.extent[0] / _COARSE / rows, guide.extent[1] / _COARSE / columns)
+        ratios = (self._extent[0] / _COARSE / rows, self._extent[1] / _COARSE / columns)
         told, drawn = resampled(read, grid.cells, ratios)
         share = float(np.interp(self._setup.options.follow, _FOLLOWS, _LARGEST_FORMS))
         sigma = _PLACE_FORMS if self._sketch.is_place else share * max(self._extent)
@@ -148,12 +161,22 @@ class SketchedTiles(ScaledTiles):
 
     def _height_scale(self) -> HeightScale:
         relief, sea = self._setup.measures.relief, self._setup.options.sea
-        if not relief or self._sketch.is_place:
+        if self._sketch.is_place:
             return HeightScale(0, 1, False)
+        if not relief:
+            return HeightScale(0, self._slope_gain() if self._median_slope and sea is None else 1, False)
         low, high = extremes(self._pyramid)
         fixed, moved = (0.0, low) if sea is None or not low < sea < min(high, relief) else (sea, sea)
         gain = min(2.0, (relief - fixed) / max(high - moved, 1e-6))
         return HeightScale(fixed - gain * moved, gain, False)
+
+    def _slope_gain(self) -> float:
+        rows, columns = (
+            max(2, round(pixels * min(0.5, _SLOPE_CELLS / max(self._extent)))) for pixels in self._extent
+        )
+        heights = self._pyramid.unedited().on(Window(0, 0, rows, columns), (rows, columns))
+        median = float(np.median(steepness(heights, self._grid.metres[1] / columns)))
+        return float(np.clip(math.tan(math.radians(self._median_slope)) / (median + 1e-9), *_SLOPE_GAINS))
 
     def _surveyed(self) -> Survey:
         grid, sketch, setup = self._grid, self._sketch, self._setup
