@@ -11,16 +11,19 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.plane import Window
-from ..model.model import Trait
+from ..model.model import Trait, TraitOffset
 from ..model.network import Network
 from .backends.base import Program
 from .field.courses import LaidPieces
 from .field.trait_maps import TraitMaps
 
+_ALIGNMENT = 4  # onnxruntime has its quick convolutions only for multiples of this many channels
+
 
 def steered(program: Program, traits: Iterable[Trait]) -> Program:
     """`program` with an input channel for each of `traits`, in each layer that the trait moves."""
-    layers, weights = list(program.network.layers), dict(program.weights)
+    layers = list(program.network.layers)
+    weights = dict(program.weights)
     for trait in traits:
         for offset in trait.offsets:
             layer = layers[offset.layer]
@@ -39,7 +42,20 @@ class TraitChannels:
 
     def __init__(self, maps: TraitMaps, network: Network) -> None:
         self._maps = maps
-        self._strides = network.strides
+        self._network = network
+
+    def program(self, plain: Program) -> Program:
+        """The program that reads these channels, and the zeros that align them."""
+        padding = tuple(
+            Trait("", offsets=(TraitOffset(layer, ()),))
+            for layer in range(len(self._network.layers))
+            for _ in range(self._padding(layer))
+        )
+        return steered(plain, (*self._maps.traits.values(), *padding))
+
+    def _padding(self, layer: int) -> int:
+        count = sum(trait.moves(layer) for trait in self._maps.traits.values())
+        return count and -(self._network.latent_channels(layer) + count) % _ALIGNMENT
 
     def __call__(self, layer: int, cells: Window, pieces: LaidPieces | None) -> list[Array]:
         channels = []
@@ -51,9 +67,11 @@ class TraitChannels:
             elif trait.per_piece and pieces:
                 values = self._of_pieces(index, pieces)
             else:
-                values = self._maps.on(index, cells, self._strides[layer])
+                values = self._maps.on(index, cells, self._network.strides[layer])
             low, high = (np.float32(end) for end in trait.reach)
             channels.append((values * np.where(values < 0, low, high))[..., None])
+        if padding := self._padding(layer):
+            channels.append(np.zeros((1, 1, padding), np.float32))
         return channels
 
     def _of_pieces(self, index: int, pieces: LaidPieces) -> Array:

@@ -14,7 +14,7 @@ from ..inference.field.field import Field
 from ..inference.field.trait_maps import TraitMaps
 from ..inference.field.variants import check_variants
 from ..inference.source import NetworkSource, Resampled, Source
-from ..inference.steering import TraitChannels, steered
+from ..inference.steering import TraitChannels
 from ..inference.surface import (
     Surface,
     Wrap,
@@ -77,19 +77,18 @@ class Texture(Surface):
         values = load_values(model, traits or {}, notify)
         if vary and not model.info.traits:
             notify(f"The model {model.name!r} has no traits, so vary changes nothing.")
-        steering = partial(TraitMaps, model.info, values, vary, seed, size[::-1], wraps)
+        trait_maps = partial(TraitMaps, model.info, values, vary, seed, size[::-1], wraps)
         source: Source
         if model.info.scan:  # no network runs, so every back end and device comes to NumPy
-            source = PatchSource(model, seed, size[::-1], wraps, blend, variants, self.map_names, steering)
+            source = PatchSource(model, seed, size[::-1], wraps, blend, variants, self.map_names, trait_maps)
             extent = source.extent
         else:
             program = program_for(model, self.map_names, detail)
             extent = native_extent(size, program.network.stride, wrap)
             ground = (extent[0] // detail, extent[1] // detail)
-            trait_maps = steering(ground, model.info.exemplar_size)
-            channels = TraitChannels(trait_maps, model.info.network)
+            channels = TraitChannels(trait_maps(ground, model.info.exemplar_size), model.info.network)
             field = Field(model, seed, ground, wraps, blend, variants, detail, notify, channels)
-            program = steered(program, trait_maps.traits.values())
+            program = channels.program(program)
             source = NetworkSource(program, field, backend, device, notify, size[0] * size[1])
         ratios = (extent[0] / size[1], extent[1] / size[0])
         super().__init__(Resampled(source, ratios), size, wrap, chunk, notify)

@@ -101,7 +101,7 @@ def test_a_piece_takes_one_value_and_vary_gives_each_its_own(models, kind):
     steering = TraitChannels(maps, info.network)
     field = Field(models[kind], 1, (96, 240), (False, False), Blend(), steering=steering)
     finest = max(offset.layer for offset in info.traits[0].offsets)
-    pieces, rust, _ = field.latent(finest, Window(0, 0, 48, 120)).others
+    pieces, rust, *_ = field.latent(finest, Window(0, 0, 48, 120)).others
     numbers = pieces[..., 4:].reshape(-1, 4)
     rust = rust.reshape(-1, 1).round(3)
     count = len(np.unique(numbers, axis=0))
