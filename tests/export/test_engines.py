@@ -23,10 +23,8 @@ from core.inference.field.field import Field
 from core.maps.kinds import SPLAT_NAMES
 from examples.onnx_texture import texture
 
-from ..making import ROOT, needs, pixels
-
-AWKWARD = "wäll #1 'a' 100% [b]"
-VALIDATOR = ROOT / ".venv" / "node" / "node_modules" / "gltf-validator"
+from ..making import needs, pixels
+from .levels import AWKWARD, gltf_faults, needs_validator
 
 
 @pytest.fixture
@@ -136,21 +134,11 @@ def test_a_gltf_terrain_has_a_colour_and_keeps_to_its_triangles(land, budget):
     assert scene["images"][0]["uri"] == "land_BaseColor.png"
 
 
-VALIDATE = """
-const fs = require('fs'), path = require('path'), [module, file] = process.argv.slice(1);
-const bytes = name => new Uint8Array(fs.readFileSync(name));
-const beside = async uri => bytes(path.join(path.dirname(file), decodeURIComponent(uri)));
-require(module).validateBytes(bytes(file), {externalResourceFunction: beside})
-    .then(report => console.log(JSON.stringify(report.issues)));
-"""
-
-
-@pytest.mark.skipif(not VALIDATOR.exists(), reason="the glTF validator is not installed; .ci/run does that")
+@needs_validator
 def test_the_gltf_validator_finds_nothing(job, land):
     for one in (job, land, replace(land, model="earth"), replace(job, maps=("height",))):
         scene = bake(replace(one, preset="gltf")).files["scene"]
-        issues = json.loads(subprocess.check_output(["node", "-e", VALIDATE, VALIDATOR, scene]))
-        assert (issues["numErrors"], issues["numWarnings"]) == (0, 0), issues
+        assert not gltf_faults(scene)
 
 
 GODOT = """extends SceneTree

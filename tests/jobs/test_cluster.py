@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from core import BakeJob, TerrainJob, TexganError, bake, load_model
+from core import BakeJob, ScatterRule, TerrainJob, TexganError, bake, load_model
 from core.jobs import cluster as our_cluster
 
 from ..blender.window import process, wait_until
@@ -43,6 +43,7 @@ def cluster():
 def test_a_cluster_gives_a_local_bake_s_files_even_if_a_worker_is_killed(cluster, tmp_path):
     guide = save(tmp_path / "guide.png", clouds(32, 1))
     job = TerrainJob("mountains", tmp_path / "local", (600, 500), 2, guide=guide, chunk=128, backend="numpy")
+    job = replace(job, scatter=True, scatter_rules=(ScatterRule("rock", spacing=200, mask=guide),))
     bake_on_one_thread(job)
     with Client(cluster, set_as_default=False) as client:
         victims = list(client.run(os.getpid).values())[:1]
@@ -59,7 +60,10 @@ def test_a_cluster_gives_a_local_bake_s_files_even_if_a_worker_is_killed(cluster
 
 
 def test_a_cluster_bakes_a_material_with_torch(cluster, tmp_path):
-    job = BakeJob("bricks", tmp_path / "local", (300, 200), chunk=128, preset="unreal")
+    traits = {"grime": save(tmp_path / "grime.png", clouds(32, 1))}
+    job = BakeJob(
+        "bricks", tmp_path / "local", (300, 200), chunk=128, preset="unreal", traits=traits, vary=0.4
+    )
     bake_on_one_thread(job)
     bake(replace(job, out=tmp_path / "spread"), scheduler=cluster.scheduler_address)
     assert contents(tmp_path / "spread") == contents(tmp_path / "local")

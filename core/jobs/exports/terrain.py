@@ -179,7 +179,9 @@ class TerrainExport(Export["TerrainJob", Terrain]):
             whole={sheet.packing.key: sheet.path for sheet in self._scene_sheets(surface, area)},
             sea=None if surface.sea is None else surface.sea * self.job.scale[2],
             layers=[
-                self._write_layer(layer) for layer in surface.layers if layered and self.preset.layer_files
+                self._write_layer(layer, surface.land.sketched)
+                for layer in surface.layers
+                if layered and self.preset.layer_files
             ],
             roads=[
                 Road(road.points[:, [0, 2, 1]] - corner, road.width, road.bridges) for road in surface.roads
@@ -200,11 +202,11 @@ class TerrainExport(Export["TerrainJob", Terrain]):
         props = Props(level)
         return replace(level, props=props.of(scatter, blocks)), files | props.files
 
-    def _write_layer(self, layer: Layer) -> LevelLayer:
+    def _write_layer(self, layer: Layer, varied: bool) -> LevelLayer:
         """Bake a layer's textures, packed as the engine wants them."""
         job = self.job
         preset = replace(self.preset, files=self.preset.layer_files or {})
-        texture = texture_of(layer, texture_side(job.size), job.backend, job.device)
+        texture = texture_of(layer, texture_side(job.size), job.backend, job.device, varied=varied)
         maps, metres = texture.maps, texture.metres
         while metres < preset.least_layer_metres:
             maps = {key: np.tile(values, (2, 2, 1)) for key, values in block_means(maps, 2).items()}

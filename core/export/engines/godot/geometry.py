@@ -16,6 +16,8 @@ _LEAST_CELL_METRES = 96.0  # the side of a MultiMesh of near meshes
 _CELLS_IN_REGION = 4  # along the side of a MultiMesh of far meshes
 _MOST_REGIONS = 8  # along the level
 _FURTHEST_METRES = 1e6
+_COLLISION_ERROR_METRES = 0.08
+_MOST_COLLISION_VERTICES = 24_000_000
 
 
 def geometry_of(level: Level, surfaces: Mapping[str, Primitive]) -> dict[str, Any]:
@@ -26,21 +28,30 @@ def geometry_of(level: Level, surfaces: Mapping[str, Primitive]) -> dict[str, An
     return {
         "spacing": float(level.pixel[0]),
         "chunk": _CHUNK,
-        "chunk_heights": _chunk_heights(level),
+        "chunks": _chunks(level),
         "surfaces": {name: _primitive(surface, middle) for name, surface in surfaces.items()},
         "props": {prop.kind: _prop(prop, middle, cell) for prop in level.props},
     }
 
 
-def _chunk_heights(level: Level) -> list[Array]:
-    """For each row of chunks, [columns, 2]: their lowest and highest points."""
-    columns = math.ceil(max(1, level.area.width - 1) / _CHUNK)
+def _chunks(level: Level) -> list[Array]:
+    """For each row of chunks, [columns, 3]: the lowest and highest point, and the collision's subdivision.
+
+    Two triangles miss the middle of a twisted square by a quarter of its twist, so cliffs get finer ones.
+    """
+    columns = math.ceil((level.area.width - 1) / _CHUNK)
     rows = []
-    for top in range(0, max(1, level.area.height - 1), _CHUNK):
-        band = level.rasters["height"].read(Window(top, 0, _CHUNK + 1, columns * _CHUNK + 1))
+    for top in range(0, level.area.height - 1, _CHUNK):
+        band = level.in_metres(level.rasters["height"].read(Window(top, 0, _CHUNK + 1, columns * _CHUNK + 1)))
         chunks = np.lib.stride_tricks.sliding_window_view(band, _CHUNK + 1, 1)[:, ::_CHUNK]
-        rows.append(level.in_metres(np.stack([chunks.min((0, 2)), chunks.max((0, 2))], 1)))
-    return rows
+        twists = np.abs(np.diff(np.diff(chunks, axis=0), axis=2)).max((0, 2))
+        needed = np.ceil(np.sqrt(twists / 4 / _COLLISION_ERROR_METRES))
+        rows.append(np.stack([chunks.min((0, 2)), chunks.max((0, 2)), needed // 2 * 2 + 1], 1))
+    found = np.array(rows)
+    subdivisions = found[..., 2]  # odd, so that the pixels stay among the vertices
+    while subdivisions.max() > 1 and (subdivisions**2).sum() * _CHUNK**2 > _MOST_COLLISION_VERTICES:
+        subdivisions[subdivisions == subdivisions.max()] -= 2
+    return list(found)
 
 
 def _primitive(part: Primitive, origin: Array | float = 0.0) -> dict[str, Any]:

@@ -142,7 +142,7 @@ class _Writer:
             "background_mode": 2,  # the sky
             "sky": scene.resource("Sky", {"sky_material": scene.resource("ProceduralSkyMaterial", sky)}),
             "ambient_light_source": 2,  # a colour, which both renderers treat alike
-            "ambient_light_color": call("Color", (0.62, 0.68, 0.78, 1)),
+            "ambient_light_color": call("Color", (0.66, 0.71, 0.79, 1)),
             "fog_enabled": True,
             "fog_light_color": horizon,
             "fog_density": 0.06 / max(2000.0, *self._level.metres),

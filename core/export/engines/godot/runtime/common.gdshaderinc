@@ -44,7 +44,7 @@ float height_of(vec2 pixel) {
 	return texelFetch(height_map, ivec2(clamp(pixel, vec2(0.0), map_size() - 1.0)), 0).r;
 }
 
-// On the triangles that the finest chunks and the collision shape have. Also gives their slope.
+// On the triangles that the finest chunks have. Also gives their slope.
 float height_at(vec2 place, out vec2 slope) {
 	vec2 pixel = map_uv(place) * map_size() - 0.5;
 	vec2 corner = floor(pixel);

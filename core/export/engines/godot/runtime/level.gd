@@ -7,6 +7,8 @@ extends Node3D
 
 ## A chunk of the ground splits into four when the camera is nearer than this many of its sides.
 const SPLIT_DISTANCE := 1.6
+## In pixels. A ray that is exactly on an edge can slip through, and rays are often cast at whole pixels.
+const COLLISION_NUDGE := Vector2(0.0011, 0.0006)
 const COVER_SPACING := {"grass": 0.8, "stone": 1.3}
 const COVER_TILES := 2  # to each side of the camera's
 const FLOATS_PER_TRANSFORM := 12
@@ -163,14 +165,14 @@ func _build_ground() -> void:
 		parameters.has_layer_normals = true
 	var mesh := _chunk_mesh(data.get_meta("chunk"))
 	mesh.surface_set_material(0, _with_maps(ground_material, parameters))
-	var rows: Array = data.get_meta("chunk_heights")
+	var rows: Array = data.get_meta("chunks")
 	var side := nearest_po2(maxi(rows.size(), rows[0].size()))
 	_build_chunk(_add(_built, Node3D.new(), "Ground"), mesh, Vector2i.ZERO, side)
 
 
 ## Builds the chunk that covers `side` of the finest ones from `first` on, and all those within it.
 func _build_chunk(parent: Node3D, mesh: Mesh, first: Vector2i, side: int) -> MeshInstance3D:
-	var rows: Array = data.get_meta("chunk_heights")
+	var rows: Array = data.get_meta("chunks")
 	if first.y >= rows.size() or first.x >= rows[0].size():
 		return null
 	var squares: int = data.get_meta("chunk")
@@ -179,7 +181,7 @@ func _build_chunk(parent: Node3D, mesh: Mesh, first: Vector2i, side: int) -> Mes
 	chunk.mesh = mesh
 	chunk.position = Vector3(corner.x, 0, corner.y)
 	chunk.scale = Vector3(side * _spacing, 1, side * _spacing)
-	var span: Vector2 = rows[first.y][first.x]
+	var span := Vector2(rows[first.y][first.x].x, rows[first.y][first.x].y)
 	if side > 1:
 		chunk.visibility_range_begin = SPLIT_DISTANCE * side * squares * _spacing
 		for step in [Vector2i(0, 0), Vector2i(1, 0), Vector2i(0, 1), Vector2i(1, 1)]:
@@ -227,22 +229,41 @@ func _texture_array(textures: Array[Texture2D]) -> Texture2DArray:
 	return array
 
 
+## One height field for each of the finest chunks. They overlap by a square, so no ray slips between them.
 func _build_collision() -> void:
 	if Engine.is_editor_hint():
 		return
-	var heights := _heights.duplicate() as Image
-	heights.convert(Image.FORMAT_RF)
-	var shape := HeightMapShape3D.new()
-	shape.update_map_data_from_image(heights, 0, 1 / _spacing)  # its squares are one unit wide
-	_add_collider(shape, "GroundBody").scale = Vector3.ONE * _spacing
+	var rows: Array = data.get_meta("chunks")
+	var squares: int = data.get_meta("chunk")
+	var parent := _add(_built, Node3D.new(), "Collision")
+	for row in rows.size():
+		var body := _add_body(parent, "Row%d" % row)
+		for column in rows[row].size():
+			var pixels := Rect2i(Vector2i(column, row) * squares, Vector2i.ONE * (squares + 2))
+			pixels = pixels.intersection(Rect2i(Vector2i.ZERO, _heights.get_size()))
+			var subdivision := int(rows[row][column].z)
+			var heights := _heights.get_region(pixels)
+			heights.convert(Image.FORMAT_RF)
+			if subdivision > 1:
+				heights.resize(pixels.size.x * subdivision, pixels.size.y * subdivision, Image.INTERPOLATE_BILINEAR)
+				heights = heights.get_region(Rect2i(Vector2i.ZERO, heights.get_size()).grow(-(subdivision >> 1)))
+			var square := _spacing / subdivision
+			var shape := HeightMapShape3D.new()
+			shape.update_map_data_from_image(heights, 0, 1 / square)  # its own squares are one unit wide
+			var middle := (Rect2(pixels).get_center() - Vector2(_heights.get_size()) / 2 + COLLISION_NUDGE) * _spacing
+			_add_shape(body, shape).transform = Transform3D(Basis.from_scale(Vector3.ONE * square), Vector3(middle.x, 0, middle.y))
 
 
-func _add_collider(shape: Shape3D, title: String) -> CollisionShape3D:
-	var body: StaticBody3D = _add(_built, StaticBody3D.new(), title)
+func _add_body(parent: Node3D, title: String) -> StaticBody3D:
+	var body: StaticBody3D = _add(parent, StaticBody3D.new(), title)
 	body.collision_layer = collision_layer
-	var collider: CollisionShape3D = _add(body, CollisionShape3D.new(), "Shape")
+	return body
+
+
+func _add_shape(body: StaticBody3D, shape: Shape3D) -> CollisionShape3D:
+	var collider := CollisionShape3D.new()
 	collider.shape = shape
-	return collider
+	return _add(body, collider, "Shape%d" % body.get_child_count())
 
 
 func _build_surfaces() -> void:
@@ -251,7 +272,7 @@ func _build_surfaces() -> void:
 		var instance: MeshInstance3D = _add(_built, MeshInstance3D.new(), title)
 		instance.mesh = _mesh([surfaces[title]], {"is_sea": title == "Sea"})
 		if title == "Bridges":
-			_add_collider(instance.mesh.create_trimesh_shape(), "BridgeBody")
+			_add_shape(_add_body(instance, "Body"), instance.mesh.create_trimesh_shape())
 		else:
 			instance.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
 

@@ -51,12 +51,15 @@ void vertex() {
 			NORMAL = normalize(NORMAL - vec3(slope.x, 0.0, slope.y));
 		}
 		if (replaced_color != vec3(0.0)) {
-			tint *= to_linear(textureLod(color_map, uv, 0.0).rgb) / replaced_color;
+			vec3 ratios = to_linear(textureLod(color_map, uv, 0.0).rgb) / replaced_color;
+			tint *= mix(ratios, ratios.ggg, 0.35);
 		}
 		VERTEX.y += dot(slope, VERTEX.xz);
 		VERTEX *= mix(cover_sizes.x, cover_sizes.y, 0.5 * (chance.y * chance.y + patches)) * float(jitter.z < density - 0.03);
 		VERTEX += origin - node;
 	} else if (is_thin) {
+		// A crown shades itself, most on its underside, and more in some of its boughs than in others.
+		tint *= (0.72 + 0.2 * NORMAL.y) * (0.7 + 0.6 * noise(1.3 * VERTEX.xz + 0.9 * VERTEX.y).x);
 		VERTEX += 0.012 * wind * length(VERTEX.xz) * sin(TIME * vec3(1.3, 1.9, 1.1) + VERTEX.yzx + 6.0 * chance);
 	}
 	// No two have quite the same colour, or change their mesh at quite the same distance.
@@ -72,7 +75,7 @@ void fragment() {
 #ifdef CUTOUT
 	// Mipmaps average the holes in, which would thin a distant crown.
 	vec2 pixels = fwidth(UV) * vec2(textureSize(albedo, 0));
-	ALPHA = texel.a * (1.0 + 0.12 * clamp(log2(max(pixels.x, pixels.y)), 0.0, 5.0));
+	ALPHA = texel.a * (1.0 + 0.07 * clamp(log2(max(pixels.x, pixels.y)), 0.0, 5.0));
 	ALPHA_SCISSOR_THRESHOLD = 0.4;
 #endif
 	NORMAL = normalize(outward); // on both sides of a leaf
