@@ -63,24 +63,30 @@ def trait_obstacle(material: bpy.types.Material) -> str:
     return ""
 
 
+def _checked_trait(model: str, values: Values) -> dict[str, float]:
+    name, known = values.get("trait", ""), [trait.name for trait in gallery.entries()[model].info.traits]
+    if name not in known:
+        remedy = f"Choose from: {', '.join(known)}." if known else "It has none."
+        raise api.TexganError(f"The model {model!r} has no trait {name!r}. {remedy}")
+    return {name: values.get("trait_value", 1.0)}
+
+
 def job_for(material: bpy.types.Material, values: Values) -> api.BakeJob | None:
+    """The job that generates a layer's tile, or None if it has none."""
     if values["kind"] == "MATERIAL":
         model = values.get("model", "")
         entry = gallery.entries().get(model)
         if not entry or entry.info.tiles:
             raise api.TexganError(f"The gallery has no material {model!r}. Import it, or name another model.")
-        return tiles.job_for(model, entry.info, bpy.context.scene.texgan.seed)
+        job = tiles.job_for(model, entry.info, bpy.context.scene.texgan.seed)
+        return replace(job, traits={**_checked_trait(model, values)}) if values.get("trait") else job
     if values["kind"] != "TRAIT":
         return None
     if obstacle := trait_obstacle(material):
         raise api.TexganError(obstacle)
-    info, name = gallery.entries()[material.texgan.model].info, values.get("trait", "")
-    if name not in (known := [trait.name for trait in info.traits]):
-        remedy = (
-            f"Choose from: {', '.join(known)}." if known else "It has none, so add another kind of layer."
-        )
-        raise api.TexganError(f"The model {material.texgan.model!r} has no trait {name!r}. {remedy}")
-    return tiles.job_with_trait(materials.job_of(material), info, name, values.get("trait_value", 1.0))
+    model = material.texgan.model
+    traits = _checked_trait(model, values)
+    return tiles.job_with_traits(materials.job_of(material), gallery.entries()[model].info, traits)
 
 
 def _generate(job: api.BakeJob) -> Generator[float, None, tiles.Tile]:
@@ -205,7 +211,7 @@ def add_layer(material: bpy.types.Material, values: Values, job: api.BakeJob | N
         layer.roughness = layer.normal_image[tiles.MEANS][0]
     for name, value in (presets.defaults() | values).items():
         setattr(layer, name, value / layers.metres_per_unit if name in record.LENGTHS else value)
-    layer.name = layer.name or (layer.trait or gallery.label_of(layer.model) or record.KINDS[layer.kind][0])
+    layer.name = layer.name or (gallery.label_of(layer.model or layer.trait) or record.KINDS[layer.kind][0])
     return layer
 
 

@@ -35,7 +35,9 @@ class AddStackLayer(Stepwise):
     model: StringProperty(
         name="Model", description="For a material. Without one, the panel's is used", options={"SKIP_SAVE"}
     )
-    trait: StringProperty(name="Trait", description="For a trait: its name", options={"SKIP_SAVE"})
+    trait: StringProperty(
+        name="Trait", description="A trait of the layer's model to steer", options={"SKIP_SAVE"}
+    )
     value: FloatProperty(
         name="Value", description="The trait's, from -1 to 1", default=1, options={"SKIP_SAVE"}
     )
@@ -53,7 +55,7 @@ class AddStackLayer(Stepwise):
         values = _STARTS[self.kind] | {"kind": self.kind}
         if self.kind == "MATERIAL":
             values["model"] = self.model or bpy.context.scene.texgan.layer_model
-        elif self.kind == "TRAIT":
+        if self.kind == "TRAIT" or (self.kind == "MATERIAL" and self.trait):
             if not -1 <= self.value <= 1:
                 raise api.TexganError(f"The trait's value {self.value:g} is out of range. Give -1 to 1.")
             values |= {"trait": self.trait, "trait_value": self.value}

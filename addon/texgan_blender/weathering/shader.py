@@ -208,7 +208,7 @@ class _Builder:
         else:
             self._tint(shown, cover)
         if layer.thickness:
-            self._add_lip(shown, threshold, inside, cover)
+            self._add_lip(shown, threshold, inside)
 
     def _mix(self, name: str, value: Any, share: Wire) -> None:
         if name in self.surface:
@@ -232,13 +232,16 @@ class _Builder:
         if shown.layer.kind != "STAIN":
             self._mix("normal", self.flat, cover * (0.7 if shown.layer.kind == "WET" else 0.35))
 
-    def _add_lip(self, shown: Shown, threshold: Wire, inside: Wire, cover: Wire) -> None:
+    def _add_lip(self, shown: Shown, threshold: Wire, inside: Wire) -> None:
         """The step itself is a bump. Its shadow is in the colour, as if from the sky, so EEVEE has it too."""
         thickness, fade, lip = (self.setting(shown, name) for name in ("Thickness", "Fade", "Lip"))
-        self.coats = self.coats.towards(thickness, cover) if self.coats else thickness * cover
         overhead = self.place + self.graph.vector(0, 0, thickness.math("ABSOLUTE"))
         upper = math.copysign(1, shown.layer.thickness)  # the sign of `inside` on the step's upper side
         here, above = inside * upper, (threshold - self.noise(shown, overhead)) * upper
+        # The step slopes at about 45 degrees: Blender shades a sheer bump as a black line.
+        ramp = here.smoothstep(fade * -1, fade.math("MAXIMUM", lip * 0.7))
+        ramp = (ramp if upper > 0 else ramp.complement()) * self.setting(shown, "Opacity")
+        self.coats = self.coats.towards(thickness, ramp) if self.coats else thickness * ramp
         shade = above.smoothstep(lip * -0.25, lip * 0.25) * _SHADOW + here.smoothstep(lip * -1, 0) * _CONTACT
         # A lip that is thin beside its fade casts no shadow that can be seen.
         strength = (lip / fade * 0.5).clip(0, 0.85) * self.setting(shown, "Opacity")

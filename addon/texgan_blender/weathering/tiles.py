@@ -35,12 +35,12 @@ def job_for(model: str, info: api.ModelInfo, seed: int) -> api.BakeJob:
     return api.BakeJob(model, Path(), (side, side), seed, maps, detail=min(info.detail, _MOST_DETAIL))
 
 
-def job_with_trait(base: api.BakeJob, info: api.ModelInfo, trait: str, value: float) -> api.BakeJob:
-    """The material's own tile at another value of a trait. A large one gives up sharpness, not its layout."""
+def job_with_traits(base: api.BakeJob, info: api.ModelInfo, traits: dict[str, float]) -> api.BakeJob:
+    """The material's own tile at other values of its traits. A large one gives up some sharpness."""
     job = replace(
         base,
         maps=tuple(name for name in info.maps if name in _MAPS),
-        traits={**base.traits, trait: value},
+        traits={**base.traits, **traits},
         adjust=api.Adjustments(),
         preview=None,
     )

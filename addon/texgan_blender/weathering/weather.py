@@ -17,7 +17,7 @@ from . import changes, presets, settings, stack
 from .changes import Change
 from .stepwise import Steps, Stepwise
 
-_FULL_SIZE = 3.0  # metres across; a smaller object gets smaller patches
+_FULL_SIZE = 5.0  # metres across; a smaller object gets smaller patches
 _LEAST_SIZE = 0.05
 
 
