@@ -75,7 +75,7 @@ def inputs_of(material: Any, shown: Shown) -> dict[str, Any]:
         "Gain": gain,
         "Noise weight": math.sqrt(1 - layer.hollows**2) / deviation,
         "Hollows": layer.hollows,
-        "Own height": _OWN_HEIGHT * (1 - layer.hardness),
+        "Own height": _OWN_HEIGHT * (1 - layer.hardness) ** 2,
         "Edge width": min(layer.edge_width * stack.size * metres, measure.EDGE_REACH),
         "Ground height": min(layer.ground_height * stack.size * metres, measure.HEIGHT_REACH),
         "Edges, ground, facing": (layer.edges, layer.ground, layer.facing),
