@@ -13,6 +13,7 @@ from ..maps.resample import Spline, Stretch
 MARGIN = 16
 """Cells beyond an edge that does not wrap. What was solved fades out across them."""
 
+_OVERHANG = 8  # cells of a mirrored field that may stand in for the land past its edge
 _BAND = 64  # rows of a blur that one matrix product makes
 
 Shape = tuple[int, int]
@@ -71,6 +72,13 @@ class Grid:
     def tile(self) -> tuple[slice, slice]:
         """Where the tile lies in a field."""
         return Window(0, 0, *self.shape).within(self.cells)
+
+    def holds(self, cells: Window) -> bool:
+        """Whether a field has its own values on all of `cells`. A wrapped axis has them everywhere."""
+        held = self.cells.grown(_OVERHANG * self.mirrors)
+        return (self.wraps[0] or held.top <= cells.top <= cells.bottom <= held.bottom) and (
+            self.wraps[1] or held.left <= cells.left <= cells.right <= held.right
+        )
 
     def taken(self, fields: Array, cells: Window) -> Array:
         """`fields` [..., rows, columns] on any cells."""

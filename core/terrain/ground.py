@@ -61,7 +61,8 @@ class Ground:
     def with_strokes(self, strokes: Sequence[Stroke]) -> "Ground":
         """Apply strokes without solving the drainage again."""
         sculpting = [stroke for stroke in strokes if not stroke.grade]
-        kept, ground = self.carving.shared(sculpting), replace(self, strokes=tuple(strokes))
+        kept = self.carving.shared(sculpting)
+        ground = replace(self, strokes=tuple(strokes))
         if not kept == len(sculpting) == len(self.carving.cuts):
             carving = self.carving.with_strokes(sculpting)
             drainage = self.drainage if self.drainage.is_solved else replace(self.drainage, carving=carving)

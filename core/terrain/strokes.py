@@ -106,10 +106,13 @@ def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:
     path, source = np.array(stroke.points)[:, ::-1] * scale, np.array(stroke.source)[::-1] * scale
     radius = stroke.radius * scale[1]
     rows, columns = _covered(path, radius)
-    dice = noise_at(chooser.seed, TerrainStream.STROKES + number, 8, rows, columns).astype(np.int64)
+    random = noise_at(chooser.seed, TerrainStream.STROKES + number, 8, rows, columns).astype(np.int64)
 
-    def around(centre: Array, bytes_: Array) -> Array:
-        angle, distance = bytes_[:, 0] * (2 * np.pi / 256), max(radius, 1.5) * np.sqrt(bytes_[:, 1] / 255)
+    def around(centre: Array, random_bytes: Array) -> Array:
+        angle, distance = (
+            random_bytes[:, 0] * (2 * np.pi / 256),
+            max(radius, 1.5) * np.sqrt(random_bytes[:, 1] / 255),
+        )
         y, x = np.floor(centre[:, None] + np.round(distance * [np.sin(angle), np.cos(angle)], 6)).astype(
             np.int64
         )
@@ -121,7 +124,7 @@ def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:
             raise TexganError(
                 f"The model has no cluster {stroke.cluster}. Give 0 to {bank.info.clusters - 1}."
             )
-        tiles = members[(dice[:, 0] + 256 * dice[:, 1] + 65536 * dice[:, 2]) % len(members)]
+        tiles = members[(random[:, 0] + 256 * random[:, 1] + 65536 * random[:, 2]) % len(members)]
         sites = np.zeros(len(tiles), SITE)
         # Near the cluster's own level: those of unrelated tiles would make a chequerboard.
         sites["tiles"], sites["level"] = (
@@ -132,13 +135,13 @@ def apply_stroke(tiling: Tiling, stroke: Stroke, number: int) -> Tiling:
         down, across = np.floor(source).astype(np.int64) - np.floor(path[0]).astype(np.int64)
         sites = _lifted(tiling, rows + down, columns + across)
     elif stroke.tool == "shuffle":
-        sites = around(source, dice)
+        sites = around(source, random)
         sites["level"] = 0.7 * sites["level"].mean(0) + 0.3 * sites["level"]
     elif stroke.tool == "noise":
         sites = tiling.at(rows, columns)
         sites["noise"] = np.minimum(sites["noise"] + stroke.amount, 4)
     else:
-        sites, far = around(path[0], dice), around(path[-1], dice[:, 2:])
+        sites, far = around(path[0], random), around(path[-1], random[:, 2:])
         share = _along(np.stack([rows, columns], 1) + 0.5, path[0], path[-1])
         first, last = sites["level"].mean(0), far["level"].mean(0)
         sites["tiles"][:, 1], sites["mix"] = far["tiles"][:, 0], share

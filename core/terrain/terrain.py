@@ -165,8 +165,13 @@ class Terrain(Surface):
 
     def site(self, window: Window, shape: Shape | None = None) -> Site:
         """The land on a window of `grid`, or of any raster that has `shape` over the tile, before `scale`."""
-        ground, shape, around = self.editor.ground, shape or self.grid.shape, window.grown(1)
-        area = ground.shaped(self.editor.source.heights_on(around, shape), around, shape)
+        ground, around = self.editor.ground, window.grown(1)
+        shape = shape or self.grid.shape
+        if shape == self.grid.shape and self.grid.holds(around):
+            heights = self.grid.taken(ground.survey.heights, around)
+        else:
+            heights = self.editor.source.heights_on(around, shape)
+        area = ground.shaped(heights, around, shape)
         return site_of(ground, area, ground.drainage.water.on(area))
 
     def weights(self, site: Site) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 from PIL import Image
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 from scipy import ndimage
 
 from core import Layer, Stroke, Terrain, TerrainJob, TexganError, Window, bake, load_model
@@ -58,7 +58,7 @@ def test_a_land_is_the_same_in_any_chunks_and_on_any_back_end(name):
 @pytest.mark.parametrize("name", LANDS)
 def test_a_land_gives_the_heights_that_it_gave(name):
     """On average, since another processor's rounding may move a gully."""
-    ours = 65535 * land(name, 64, 7, maps=["height"]).maps()["height"]
+    ours = 65535 * land(name, 64, 7, maps=["height"]).maps()["height"][..., 0]
     assert np.abs(ours - pixels(ROOT / "tests/samples/v3/lands" / f"{name}.png")).mean() < 100
 
 
@@ -126,7 +126,11 @@ def place(tmp_path_factory):
     noise = np.random.default_rng(1).standard_normal((200, 200))
     heights = 1200 + sum(9 * sigma**1.7 * ndimage.gaussian_filter(noise, sigma) for sigma in (1, 3, 9, 20))
     path = tmp_path_factory.mktemp("place") / "place.tif"
-    options = {"crs": "EPSG:32615", "transform": from_origin(500_000, 4_200_000, 30, 30), "dtype": "float32"}
+    options = {
+        "crs": "EPSG:32615",
+        "transform": Affine(30, 0, 500_000, 0, -30, 4_200_000),
+        "dtype": "float32",
+    }
     with rasterio.open(path, "w", "GTiff", 200, 200, 1, **options) as file:
         file.write(heights.astype(np.float32), 1)
     return path, heights
@@ -157,8 +161,9 @@ def test_a_river_has_a_bed_a_tenth_as_deep_as_wide_and_falls_to_the_edge(valley)
     river = rivers == np.bincount(rivers[rivers > 0]).argmax()
     assert river[:, 0].any()
     assert river[:, 256].any()
-    widths = 2 * (water * river)[:, :256].sum(0)
-    assert 0.06 < np.median(((surface - bed) * river)[:, :256].max(0) / widths) < 0.14
+    inside = ndimage.distance_transform_edt(river)
+    middle = river & (inside == ndimage.maximum_filter(inside, 3))
+    assert 0.07 < np.median((surface - bed)[middle] / (2 * (2 * inside[middle] - 0.5))) < 0.14
     levels = np.where(river, surface, np.inf)[:, :256].min(0)
     assert (np.maximum.accumulate(levels) - levels).max() < 0.1
     assert (surface < bed)[water == 0].all()

@@ -11,7 +11,7 @@ from ...base.arrays import Array
 from ...base.streams import TerrainStream
 from ...inference.field.noise import uniform
 from ..fractal import fractal, noise_on
-from ..grid import steepness
+from ..grid import ramp, steepness
 from ..stage import Area, Survey
 
 # One formation from the bottom up. Each part takes a share of the heights as they were, and a share of the
@@ -28,7 +28,7 @@ _FORMATION = (
     (0.266, 0.03),  # the top
 )
 _UNEVEN = 0.5  # how much the parts' thicknesses vary
-_BUTTRESS = (20.0, 3.2)  # its width, and how far it stands out, in cells
+_BUTTRESS = (18.0, 2.6)  # its width, and how far it stands out, in cells
 _BLOCKS = ((1.6, 0.22), (0.6, 0.09))  # the same for the blocks in a cliff
 _SAMPLES = 2048
 _ROUNDING = 5  # samples
@@ -76,7 +76,9 @@ class Strata:
         )
         bottom, top = max(survey.span[0], survey.options.sea or survey.span[0]), survey.span[1]
         grid = survey.grid
-        rise = survey.freedom * grid.blurred(np.minimum(steepness(heights, 1), 0.8 * grid.cell), 1)
+        # Only on steep ground, or the lumps would dam the washes.
+        slopes = grid.blurred(grid.eroded(steepness(heights, grid.cell), 1), 1)
+        rise = survey.freedom * grid.cell * np.minimum(slopes, 2.5) * ramp(slopes, 0.15, 0.6)
         crags = fractal(grid, survey.seed, TerrainStream.CRAGS, _BUTTRESS[0], gain=0.62)
         fields = np.stack([rise * _BUTTRESS[1] * (np.abs(crags) - 0.8), rise], dtype=np.float32)
         changes *= survey.freedom * (top - bottom)

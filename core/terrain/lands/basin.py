@@ -22,17 +22,16 @@ def random_basin(seed: int, extent: Shape, wraps: tuple[bool, bool]) -> Array:
     """[rows, columns] in 0..1."""
     longer = int(np.clip(max(extent) / _CELL, *_SIDES))
     rows, columns = (max(4, round(longer * pixels / max(extent))) for pixels in extent)
-    grid, period = (
-        Grid((rows, columns), (rows, columns), wraps, 0),
-        (rows * wraps[0] or None, columns * wraps[1] or None),
-    )
+    grid = Grid((rows, columns), (rows, columns), wraps, 0)
+    period = (rows * wraps[0] or None, columns * wraps[1] or None)
     broad, fine = (
         smooth_noise(seed, TerrainStream.BASIN + n, 2, Window(0, 0, rows, columns), period, side).astype(
             np.float32
         )
         for n, side in enumerate((longer // 3, 4))
     )
-    heights, rim = broad[..., 0] + _FINE_HEIGHT * fine[..., 0], edges(grid, (rows, columns))
+    heights = broad[..., 0] + _FINE_HEIGHT * fine[..., 0]
+    rim = edges(grid, (rows, columns))
     outlets = rim & (heights <= np.percentile(heights[rim], _OPEN)) if rim.any() else heights == heights.min()
     hardness = np.exp(_SOFTEST * (broad[..., 1] + _FINE_HARDNESS * fine[..., 1]))
     for number in range(_ROUNDS):

@@ -28,7 +28,7 @@ _ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
 
 ALPINE_2 = Land(
     "alpine_2",
-    partial(SketchedTiles, invent=guides.mountains, roughness=0.85, median_slope=28),
+    partial(SketchedTiles, invent=guides.mountains, roughness=0.85, median_slope=28.5),
     (Erosion(ravines=0.8, gullies=0.8, floors=0.26), Coast()),
     solve_surface,
     (Layer("grass_2", "#586536", variation=0.85), _LOOSE, _ROCK, _SNOW, _FOREST, _BANK, _BEACH, _ROAD),

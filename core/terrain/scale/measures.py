@@ -67,9 +67,13 @@ def tile_measures(
     """`metres` is the width, and `relief` is from the lowest point to the highest; 0 is the model's."""
     tiles = info.tiles
     assert tiles is not None
-    own, (low, high) = info.metres / info.exemplar_size, tiles.heights
-    pixel, native, guided = (metres or tiles.level) / size[0] or own or 1.0, size, tiles.span
-    heights, span = tiles.heights, (low + (high - low) * guided[0], low + (high - low) * guided[1])
+    own = info.metres / info.exemplar_size  # metres in a pixel of the data
+    low, high = tiles.heights
+    pixel = (metres or tiles.level) / size[0] or own or 1.0
+    native = size
+    guided = tiles.span
+    heights = tiles.heights
+    span = (low + (high - low) * guided[0], low + (high - low) * guided[1])
     if tiles.level:
         _check_sides(size, pixel, _LEAST_PIXELS * own, _MOST_PIXELS * own)
         native = (round(size[0] * pixel / own), round(size[1] * pixel / own))

@@ -186,7 +186,8 @@ class Pyramid:
 
     def _stage_detail(self, stride: float, cells: Window, soft: Array, held: Window) -> Array:
         """What a detail stage adds to the heights `soft`, which lie on `held`."""
-        network, number = self.decoders.programs[DETAIL].network, round(-math.log(stride, STEP))
+        network = self.decoders.programs[DETAIL].network
+        number = round(-math.log(stride, STEP))
         chooser = self.terrain.tiling.chooser
         rows, columns = (sites and round(sites * chooser.pitch / stride) for sites in chooser.period)
         # Dividing by the stride makes the slopes as steep per pixel as those that the decoder has learnt.

@@ -20,13 +20,15 @@ _TRACED_VALLEYS = 0.15  # what is left of the generator's own valleys where the 
 
 @dataclass(frozen=True)
 class HeightScale:
+    """The linear map from a model's units to metres."""
+
     zero: float  # the metres at 0 of the model's heights
     gain: float  # and in one unit of them
     clipped: bool  # to 0..1 first, as a model without real scale has always been
 
     @staticmethod
     def of(pyramid: Pyramid, measures: Measures) -> "HeightScale":
-        """Strokes do not change it."""
+        """The scale for those measures. Strokes do not change it."""
         if measures.relief:
             low, high = extremes(pyramid)
         elif measures.real:
@@ -61,7 +63,10 @@ def scaled_to(model: Model, measures: Measures, traced: float) -> Model:
 
 
 def grid_for(extent: Shape, measures: Measures, wraps: tuple[bool, bool]) -> Grid:
-    """It depends on how much land there is, in the model's own pixels, and not on the maps' size."""
+    """The survey's grid.
+
+    It depends on how much land there is, in the model's own pixels, and not on the maps' size.
+    """
     cell = 1 / STEP if measures.real else 1.0
     while measures.real and max(extent) / cell < _LEAST_CELLS:
         cell /= 2

@@ -22,7 +22,7 @@ class Carving:
     before_last: Array | None = None  # a stroke that is still being drawn is replaced many times
 
     def shared(self, strokes: Sequence[Stroke]) -> int:
-        """How many of the first strokes it has already."""
+        """The number of leading `strokes` that it has applied already."""
         return shared_count([cut.stroke for cut in self.cuts], strokes)
 
     def with_strokes(self, strokes: Sequence[Stroke]) -> "Carving":

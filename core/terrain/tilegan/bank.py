@@ -18,7 +18,7 @@ from ...model.network import Network
 UNCROPPED = Window(0, 0, TILE_CELLS, TILE_CELLS).grown(TILE_CELLS // 2)
 TRAIT_SPREAD = 40  # of the latent's components, in a descriptor's bytes
 CLASS_SIDE = 8
-"""The bank is dealt out among the places of a square of this many sites, so no tile recurs within it."""
+"""The bank is divided among the places of a square of this many sites, so no tile recurs within it."""
 
 _ROWS_PER_TILE = 1024  # of the noise plane that tiles are cut from
 _BATCH = 128  # tiles
@@ -40,7 +40,7 @@ class Bank:
         return Bank(model.info.tiles, *parts)
 
     @cached_property
-    def dealt(self) -> tuple[Array, Array]:
+    def by_class(self) -> tuple[Array, Array]:
         """The pictures as float32 [class, values, tile in the class], and their squared lengths."""
         classes = CLASS_SIDE**2
         pictures = self.descriptors[: self.info.count // classes * classes, ..., : self.info.guided]

@@ -122,7 +122,9 @@ class TerrainField:
         return base
 
     def _valleys(self, cells: Window) -> Array:
-        """Neighbours' overlap, and fade into each other, so that a clone ends in no cliff."""
+        """Each site's valleys overlap its neighbours' and fade into them, so that a clone ends in no
+        cliff.
+        """
         half = TILE_CELLS // 2
         (top, down), (left, across) = (np.divmod(index - half, TILE_CELLS) for index in cells.indices())
         sites = Window(top.min(), left.min(), np.ptp(top) + 2, np.ptp(left) + 2)

@@ -66,7 +66,8 @@ class Chooser:
 
     def wanted(self, cells: Window, stride: int, sigma: float) -> Array:
         """The guide as it is followed: the more loosely, the rougher. A small map is roughened less."""
-        looseness, colours = math.sqrt((1 - self.follow) / 0.15), np.array(self.bank.info.mottle)
+        looseness = math.sqrt((1 - self.follow) / 0.15)
+        colours = np.array(self.bank.info.mottle)
         strength = looseness * min(1.0, max(self.guide.extent) / 2048)
         values = roughened(self.guide, cells, stride, sigma, strength, self.seed)
         if not colours.size:
@@ -135,7 +136,7 @@ class Chooser:
         targets = self._targets(sites).reshape(sites.area, -1)
         rows, columns = self._wrapped(sites)
         classes = (rows % CLASS_SIDE * CLASS_SIDE + columns % CLASS_SIDE).ravel()
-        pictures, lengths = self.bank.dealt
+        pictures, lengths = self.bank.by_class
         count = lengths.shape[1]
         keys = np.empty((sites.area, count), np.int64)
         for number in np.unique(classes):

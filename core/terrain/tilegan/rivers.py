@@ -77,8 +77,10 @@ class _Rivers:
 
 def valleys(chooser: Chooser, sites: Window) -> Array:
     """Heights to add on the cells of `sites`, in units of the land's relief."""
-    info, networks = chooser.bank.info, list[_Rivers]()
-    unit, area = min(info.relief) + 1e-9, sites.grown(REACH)
+    info = chooser.bank.info
+    networks: list[_Rivers] = []
+    unit = min(info.relief) + 1e-9
+    area = sites.grown(REACH)
     for scale in _SCALES:
         nodes = area.scaled(scale.nodes)
         heights = chooser.wanted(nodes, chooser.pitch // scale.nodes, info.smoothing)[..., 0] / unit
@@ -120,19 +122,19 @@ def _swell(chooser: Chooser, sites: Window) -> Array:
 def _drain(chooser: Chooser, scale: _Scale, nodes: Window, heights: Array) -> _Rivers:
     """Right only at more than `scale.upstream` nodes from the edge."""
     rows, columns = (sites and sites * scale.nodes for sites in chooser.period)
-    dice = noise_bytes(
+    random = noise_bytes(
         chooser.seed, TerrainStream.RIVERS + scale.nodes, 10, nodes, (rows, columns)
     ) / np.float32(256)
     falls = [(heights - np.roll(heights, -step, (0, 1))) / np.hypot(*step) for step in _STEPS]
     # Always taking the steepest way, streams would run side by side and never join.
-    chances = np.sqrt(np.maximum(falls, 0)) * (0.05 + dice[..., 2:].transpose(2, 0, 1))
+    chances = np.sqrt(np.maximum(falls, 0)) * (0.05 + random[..., 2:].transpose(2, 0, 1))
     down, across = _STEPS[chances.argmax(0)].transpose(2, 0, 1) * (chances.max(0) > 0)
     y, x = np.indices(heights.shape)
     into = (y + down) % nodes.height * nodes.width + (x + across) % nodes.width
     drained: Array = np.ones(nodes.area)
     for _ in range(scale.upstream - 1):
         drained = 1 + np.bincount(into.ravel(), drained * (down | across).ravel().astype(bool), nodes.area)
-    start = (0.1 + 0.8 * dice[..., 0]) + 1j * (0.1 + 0.8 * dice[..., 1])
+    start = (0.1 + 0.8 * random[..., 0]) + 1j * (0.1 + 0.8 * random[..., 1])
     course = (down + 1j * across).astype(np.complex64) + start.take(into) - start
     size = np.sqrt(np.minimum(drained / scale.full, 1), dtype=np.float32).reshape(heights.shape)
     return _Rivers(scale, nodes, start, course, (size, np.maximum(size, 0.7 * size.take(into))))

@@ -18,10 +18,8 @@ from .guide import WHITE, Guide
 _MOST_SIDE = 4096  # a larger guide is shrunk first
 _FINEST = 8  # pixels of terrain for each of the guide's; the field is no finer
 _COLOURFUL = 0.06  # the difference between a pixel's channels from which it counts as coloured
-_RANDOM_LONGEST, _RANDOM_SIDE = (
-    1024,
-    1024,
-)  # the longest wave in pixels of a small map; the guide's largest side
+_RANDOM_LONGEST = 1024  # pixels in the longest wave of a small map's random guide
+_RANDOM_SIDE = 1024  # that guide's largest side
 
 
 def read_guide(path: Path, model: Model, notify: Notify = ignore) -> Array:
@@ -100,7 +98,9 @@ def _shrunk(picture: Array, extent: tuple[int, int]) -> Array:
 def random_values(bank: Bank, seed: int, extent: tuple[int, int]) -> Array:
     """Fractal noise that wraps, spread over the levels of the bank from the darkest to the brightest."""
     shape = tuple(min(_RANDOM_SIDE, max(4, pixels // 32)) for pixels in extent)
-    cells, total, octave = Window(0, 0, *shape), np.zeros(shape), 0
+    cells = Window(0, 0, *shape)
+    total = np.zeros(shape)
+    octave = 0
     wavelength = max(_RANDOM_LONGEST, max(extent) // 4) / 2
     while wavelength >= 2 * max(extent) / max(shape) or not octave:
         rows, columns = (max(2, round(pixels / wavelength)) for pixels in extent)

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from ...base.arrays import Array
 from ..grid import Grid, ramp
+from .lines import around_line, smoothed_line
 from .routing import Routes
 
 FAR = 4.0  # cells from a shore, past which the distance to it is of no interest
@@ -30,19 +30,11 @@ class Channels:
 def channels(grid: Grid, routes: Routes, heights: Array, size: Array) -> Channels:
     """`size` is what each cell drains, and 1 where a river begins."""
     cells = np.flatnonzero(size >= 1)
-    rivers, (rows, columns) = routes.among(cells), heights.shape
-    sizes, beds, (y, x) = size.take(cells), heights.take(cells), np.divmod(cells, columns)
-    into, above = rivers.into, np.arange(len(cells))
-    order = np.argsort(sizes, kind="stable")
-    order = order[into[order] != order]
-    above[into[order]] = order  # the largest tributary comes last, and stays
-    # Places are complex numbers, y + ix. A step across a wrapped edge is as short as any.
-    steps = ((y[into] - y + 1) % rows - 1) + 1j * ((x[into] - x + 1) % columns - 1)
-    shifts, beds = np.zeros(len(cells), complex), (rivers.filled(beds) + rivers.breached(beds)) / 2
-    inner = (into != np.arange(len(cells))) & (above != np.arange(len(cells)))
+    rivers, sizes, beds = routes.among(cells), size.take(cells), heights.take(cells)
+    into, above = rivers.into, rivers.main_tributaries(sizes)
+    steps, shifts = smoothed_line(cells, heights.shape, into, above, _SMOOTHING)
+    beds = (rivers.filled(beds) + rivers.breached(beds)) / 2
     falls = beds - beds[into]
-    for _ in range(_SMOOTHING):
-        shifts += inner * (steps + shifts[into] - steps[above] + shifts[above] - 2 * shifts) / 4
     for _ in range(4 * _SMOOTHING):
         falls = (falls + falls[into] + falls[above]) / 3
     halves = np.minimum(_LEAST_HALF * sizes**_GROWTH, _MOST_HALF)
@@ -53,16 +45,8 @@ def channels(grid: Grid, routes: Routes, heights: Array, size: Array) -> Channel
     shore, floor = np.full(heights.size, FAR, np.float32), np.zeros(heights.size, np.float32)
     weights, levels = np.full(heights.size, 1e-12), 1e-12 * heights.ravel().astype(np.float64)
     radii = np.maximum(reaches, halves + FAR) + np.abs(shifts) + 1
-    widest = np.argsort(-radii, kind="stable")
-    most = int(radii.max(initial=0))
-    for down, across in product(range(-most, most + 1), repeat=2):
-        near = widest[: np.count_nonzero(radii >= math.hypot(down, across))]
-        for places, count, wraps in ((y + down, rows, grid.wraps[0]), (x + across, columns, grid.wraps[1])):
-            near = near if wraps else near[(places[near] >= 0) & (places[near] < count)]
-        there = (y[near] + down) % rows * columns + (x[near] + across) % columns
-        way, course = down + 1j * across - shifts[near], courses[near]
-        along = ((way * course.conj()).real / (np.abs(course) ** 2 + 1e-9)).clip(0, 1)
-        distance = np.abs(way - along * course)
+    for near, there, way, along in around_line(grid, cells, shifts, courses, radii):
+        distance = np.abs(way)
         shore[there] = np.minimum(shore[there], distance - halves[near])
         share = ramp(distance / reaches[near], 1, _LEVEL_FLOOR)
         floor[there] = np.maximum(floor[there], share)

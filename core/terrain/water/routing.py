@@ -1,7 +1,7 @@
-"""The way that water takes from every cell to an outlet, through any pit on its way.
+"""Flow routing: the path that water takes from every cell to an outlet, through any pit on its way.
 
 Pits are joined by the lowest passes between their basins, as in Cordonnier, Bovy and Braun (2019).
-Nothing loops over cells: sums along the ways double their step each round.
+Nothing loops over cells: sums along the paths use pointer jumping.
 """
 
 from collections.abc import Iterator
@@ -18,11 +18,13 @@ from ...inference.field.noise import noise_bytes
 from ..grid import Grid
 
 _STEPS = [step for step in product((-1, 0, 1), repeat=2) if any(step)]
-_FAIRNESS = 96  # added to a random byte that weighs each fall; always the steepest would follow the axes
+_FALL_WEIGHT = 96  # plus a random byte weighs each fall; always taking the steepest would follow the axes
 
 
 @dataclass(frozen=True, eq=False)
 class Routes:
+    """The drainage network of a grid, whose cells are numbered in reading order."""
+
     into: Array  # for each cell the one that it drains into; an outlet drains into itself
 
     def _strides(self) -> Iterator[Array]:
@@ -42,7 +44,7 @@ class Routes:
         return last
 
     def flow_accumulation(self, rain: Array) -> Array:
-        """The sum over each cell and all that drain through it."""
+        """The sum of `rain` over each cell and all that drain through it."""
         total = rain.ravel().astype(np.float64)
         ahead = np.where(self.into == np.arange(len(self.into)), -1, self.into)
         moving = np.flatnonzero(ahead >= 0)
@@ -74,8 +76,15 @@ class Routes:
             np.minimum.at(level, ahead, level.copy())
         return level
 
+    def main_tributaries(self, sizes: Array) -> Array:
+        """For each cell the largest one that drains into it, or itself if none does."""
+        above, order = np.arange(len(sizes)), np.argsort(sizes, kind="stable")
+        order = order[self.into[order] != order]
+        above[self.into[order]] = order  # of repeated indices, the last is assigned
+        return above
+
     def among(self, cells: Array) -> "Routes":
-        """For those cells alone, which are sorted and hold all that is downstream of them."""
+        """The network of `cells` alone. They must be sorted, and include all that lies downstream of them."""
         return Routes(np.searchsorted(cells, self.into[cells]))
 
 
@@ -107,13 +116,14 @@ def edges(grid: Grid, shape: tuple[int, ...]) -> Array:
 
 def _downhill(grid: Grid, heights: Array, cells: Array, seed: int) -> Array:
     rows, columns = heights.shape
-    dice = noise_bytes(seed, TerrainStream.ROUTING, len(_STEPS), Window(0, 0, rows, columns), (None, None))
+    random = noise_bytes(seed, TerrainStream.ROUTING, len(_STEPS), Window(0, 0, rows, columns), (None, None))
     around, numbers = grid.padded(heights, 1), grid.padded(cells, 1)
-    best, into = np.zeros_like(heights), cells.copy()
+    best = np.zeros_like(heights)
+    into = cells.copy()
     for number, (down, across) in enumerate(_STEPS):
         there = slice(1 + down, 1 + down + rows), slice(1 + across, 1 + across + columns)
         fall = (heights - around[there]) * np.float32(1 / np.hypot(down, across))
-        fall *= dice[..., number].astype(np.float32) + _FAIRNESS
+        fall *= random[..., number].astype(np.float32) + _FALL_WEIGHT
         np.copyto(into, numbers[there], where=fall > best)
         np.maximum(best, fall, out=best)
     return into
@@ -139,7 +149,9 @@ def _spills(here: Array, there: Array, basins: Array) -> tuple[Array, Array]:
     order = np.argsort(basins[there], kind="stable")
     here, there = here[order], there[order]
     starts = np.searchsorted(basins[there], np.arange(count + 1))
-    reached, front, chosen = np.arange(count) == 0, np.zeros(1, int), []
+    reached = np.arange(count) == 0
+    front = np.zeros(1, int)
+    chosen = []
     while len(front):  # outwards from the outlets
         counts = starts[front + 1] - starts[front]
         links = np.repeat(starts[front] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
@@ -150,8 +162,10 @@ def _spills(here: Array, there: Array, basins: Array) -> tuple[Array, Array]:
 
 
 def _spanning_tree(first: Array, second: Array, count: int) -> Array:
-    """Boruvka's: which of the links, sorted by weight, join `count` nodes most cheaply."""
-    links, nodes, tree = np.arange(len(first)), np.arange(count), [np.zeros(0, int)]
+    """Boruvka's algorithm: which of the links, sorted by weight, join `count` nodes most cheaply."""
+    links = np.arange(len(first))
+    nodes = np.arange(count)
+    tree = [np.zeros(0, int)]
     while len(links):
         best = np.full(count, len(links))
         for ends in (first, second):

@@ -1,9 +1,7 @@
 """Rivers as smooth lines with a level and a width, and the fields from which any raster draws their beds."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -12,6 +10,7 @@ from ...base.streams import TerrainStream
 from ..fractal import fractal
 from ..grid import Grid, ramp
 from ..stage import Survey
+from .lines import around_line, smoothed_line
 from .routing import Routes
 
 REACH = 5.0  # cells from a river's edge within which its fields are known
@@ -80,7 +79,7 @@ def find_streams(
         )
         levels = levels - notch * reaches_sea * ramp(from_sea, 60 * grid.cell, 20 * grid.cell)
     levels = network.breached(levels)
-    above = _main_tributaries(network, area)
+    above = network.main_tributaries(area)
     for _ in range(_SMOOTHING):
         levels = np.minimum(levels, (levels[network.into] + 2 * levels + levels[above]) / 4)
     levels = np.maximum(network.breached(levels), network.filled(lakes))
@@ -88,14 +87,6 @@ def find_streams(
         survey, cells, network, above, ramp(falls, _TORRENT, 0.2 * _TORRENT) * survey.freedom
     )
     return Streams(cells, network, shifts, courses, levels, np.minimum(widths / (2 * grid.cell), _MOST_HALF))
-
-
-def _main_tributaries(network: Routes, sizes: Array) -> Array:
-    """For each node the largest one that drains into it, or itself."""
-    above, order = np.arange(len(sizes)), np.argsort(sizes, kind="stable")
-    order = order[network.into[order] != order]
-    above[network.into[order]] = order  # of repeated indices, the last is assigned
-    return above
 
 
 def _falls(network: Routes, heights: Array) -> Array:
@@ -108,12 +99,8 @@ def _falls(network: Routes, heights: Array) -> Array:
 
 def _line(survey: Survey, cells: Array, network: Routes, above: Array, winding: Array) -> tuple[Array, Array]:
     grid, into, nodes = survey.grid, network.into, np.arange(len(cells))
-    (rows, columns), (y, x) = grid.shape, np.divmod(cells, grid.shape[1])
-    # A step across a wrapped edge is as short as any.
-    steps = ((y[into] - y + 1) % rows - 1) + 1j * ((x[into] - x + 1) % columns - 1)
-    shifts, inner = np.zeros(len(cells), complex), (into != nodes) & (above != nodes)
+    steps, shifts = smoothed_line(cells, grid.shape, into, above, _SMOOTHING)
     for _ in range(_SMOOTHING):
-        shifts += inner * (steps + shifts[into] - steps[above] + shifts[above] - 2 * shifts) / 4
         winding = (winding[into] + winding + winding[above]) / 3
     down, across = (
         fractal(grid, survey.seed, stream, _MEANDER[0], octaves=1).take(cells)
@@ -131,19 +118,11 @@ def nearest_stream(grid: Grid, streams: Streams) -> Array:
     The way is linear near a line, so interpolating it draws rivers that are thinner than a cell.
     The level is NaN beyond `REACH`.
     """
-    (rows, columns), (y, x) = grid.shape, np.divmod(streams.cells, grid.shape[1])
+    rows, columns = grid.shape
     fields = np.zeros((5, rows * columns), np.float32)
     fields[2], fields[4] = REACH, np.nan
     radii = streams.halves + REACH + np.abs(streams.shifts) + 1.5
-    most = int(radii.max(initial=0))
-    for down, across in product(range(-most, most + 1), repeat=2):
-        near = np.flatnonzero(radii >= math.hypot(down, across))
-        for places, count, wraps in ((y + down, rows, grid.wraps[0]), (x + across, columns, grid.wraps[1])):
-            near = near if wraps else near[(places[near] >= 0) & (places[near] < count)]
-        there = (y[near] + down) % rows * columns + (x[near] + across) % columns
-        way, course = down + 1j * across - streams.shifts[near], streams.courses[near]
-        along = ((way * course.conj()).real / (np.abs(course) ** 2 + 1e-9)).clip(0, 1)
-        way -= along * course
+    for near, there, way, along in around_line(grid, streams.cells, streams.shifts, streams.courses, radii):
         half, level = (
             values[near] + along * (values[streams.routes.into[near]] - values[near])
             for values in (streams.halves, streams.levels)

@@ -21,6 +21,7 @@ _LEVEE = 0.25  # metres that a bank stands above the water, at least
 _LEAST_LAKE = (1.2, 1.5)  # at its deepest: metres, and mean steps between cells
 _LAKE_SHORE = 4  # cells around a lake that know its level
 _FLAT_ROUTING = 0.1  # metres of noise that make rivers wind across level ground
+_BRIDGED = 1.6  # cells from a river's edge within which a road is a bridge
 _DRY = 0.4  # metres that the surface lies under dry ground, at least
 _MOST_CUT = 4.0  # metres that a river may change a real place by, when that is followed exactly
 
@@ -88,7 +89,7 @@ class WaterSurface:
         grid = self.survey.grid
         _, _, length, half, level, still = grid.under(self.channels, points)
         ground = grid.under(self.after, points)
-        levels = np.where((length - half < 1) | ((still > 0.5) & (level > ground)), level, -np.inf)
+        levels = np.where((length - half < _BRIDGED) | ((still > 0.5) & (level > ground)), level, -np.inf)
         return np.where(ground < self.sea, self.sea, levels)
 
 

@@ -65,18 +65,22 @@ def flow_map(survey: Survey, drained: Array) -> Array:
 def solve_waters(survey: Survey, heights: Array, springs: Sequence[tuple[int, int]]) -> Waters:
     """`springs` are the cells where a river starts, whatever it drains."""
     grid, sea, seed = survey.grid, survey.sea, survey.seed
-    routes, step = route(grid, heights, sea, seed), float(steepness(heights, 1).mean()) + 1e-6
+    routes = route(grid, heights, sea, seed)
+    step = float(steepness(heights, 1).mean()) + 1e-6
     ponds = routes.filled(heights)
     lakes = np.isin(ponds, np.unique(ponds[ponds - heights > _LEAST_LAKE * step])) & (ponds > heights)
-    least, rain = max(_RIVER_CELLS, _RIVER_SHARE * heights.size), np.ones_like(heights)
+    least = max(_RIVER_CELLS, _RIVER_SHARE * heights.size)
+    rain = np.ones_like(heights)
     for spring in springs:
         rain[spring] += _SPRING * least
     drained = routes.flow_accumulation(rain)
     rivers = channels(grid, routes, np.where(lakes, ponds, heights), drained / least)
 
     still = grid.blurred(lakes | (heights < sea), _STILL_EDGE)
-    floor, bank = rivers.floor * ramp(still, *_FLOOR_END), np.float32(_BANK * step)
-    depth, correction = -rivers.shore * bank, None
+    floor = rivers.floor * ramp(still, *_FLOOR_END)
+    bank = np.float32(_BANK * step)
+    depth = -rivers.shore * bank
+    correction = None
     if survey.options.drain:
         after = heights + floor * (rivers.level + _FLOOR_RISE * bank * rivers.shore.clip(0) - heights)
         after -= ramp(still, *_BED_END) * depth.clip(0)
