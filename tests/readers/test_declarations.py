@@ -14,6 +14,7 @@ from PIL import Image
 from core import TexganError
 from core.maps.colour import to_linear, to_srgb
 from core.readers.pictures import read_heights, read_picture, read_sketch
+from core.readers.pictures.formats import borrowed
 
 from ..making import clouds
 from .samples import exemplars_of, write_set
@@ -170,6 +171,21 @@ def test_a_raw_photo_s_thumbnail_is_not_taken_for_it(tmp_path, name, tags):
     image_of(BRICK).save(tmp_path / name, "TIFF", tiffinfo=tags)
     with pytest.raises(TexganError, match="Develop it"):
         read_picture(tmp_path / name, colour=True)
+
+
+@pytest.mark.parametrize("name", ["RGB", "RGBA", "LA", "P", "I;16", *(n for n in TRANSPARENT if ".png" in n)])
+def test_without_pillow_a_png_reads_the_same(tmp_path, monkeypatch, name):
+    path, picture = tmp_path / "a.png", clouds(48, 4)[:37]
+    if name in TRANSPARENT:
+        TRANSPARENT[name](path, np.eye(16, dtype=bool))
+    else:
+        image_of(picture).convert("L" if name == "I;16" else name).convert(name).save(path, optimize=True)
+    expected = read_picture(path, colour=True)
+    monkeypatch.setattr(borrowed, "lacks", lambda _: True)
+    assert np.allclose(read_picture(path, colour=True), expected, atol=1e-6)
+    path.write_bytes(path.read_bytes()[:-30])
+    with pytest.raises(TexganError, match="damaged"):
+        read_picture(path, colour=True)
 
 
 def test_a_tiff_s_thumbnail_is_passed_over(tmp_path):

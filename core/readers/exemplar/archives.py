@@ -57,7 +57,7 @@ def _unpack(path: Path, folder: Path) -> Path:
 
 
 def _place_of(member: zipfile.ZipInfo) -> Path | None:
-    """Inside the folder, whatever the zip says. None for folders and litter."""
+    """A member's path, kept inside the folder whatever the zip says. None for folders and system files."""
     *folders, name = member.filename.replace("\\", "/").split("/")
     suffix = Path(name).suffix
     if not suffix[1:].isalnum() or len(suffix) > 12 or name.startswith(".") or "__MACOSX" in folders:

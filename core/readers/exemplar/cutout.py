@@ -23,23 +23,24 @@ def trimmed(known: Array, path: Path) -> tuple[slice, slice]:
 
 
 def widened(known: Array) -> Array:
-    """With wider holes, since an eraser leaves a pale rim; unless they are so many that little would stay."""
+    """The mask with wider holes, since an eraser leaves a pale rim, unless little would then be left."""
     inner = ~grown(~known, _RIM + max(known.shape) // 1000)
     return inner if 2 * inner.sum() > known.sum() else known
 
 
 def patched(colour: Array, known: Array) -> Array:
-    """With other parts of the picture copied over the holes, in step with any pattern that it has."""
+    """The picture with other parts of it copied over its holes, aligned with any pattern that it has."""
     shape = (2 * known.shape[0], 2 * known.shape[1])
 
     def overlap(first: Array, second: Array) -> Array:
-        """For each shift of `second`, without wrapping."""
+        """The cross-correlation for each shift of `second`, without wrapping."""
         return np.fft.irfft2(np.fft.rfft2(first, shape) * np.fft.rfft2(second, shape).conj(), shape)
 
     grey = known * (colour.mean(2) - colour.mean(2)[known].mean())
     pairs = overlap(known * 1.0, known * 1.0) + 0.05 * known.sum()
     likeness = overlap(grey, grey) / pairs / (grey[known].var() + 1e-9)
-    colour, padding = colour.copy(), ((0, known.shape[0]), (0, known.shape[1]))
+    colour = colour.copy()
+    padding = ((0, known.shape[0]), (0, known.shape[1]))
     for _ in range(_MOST_COPIES):
         if known.all():
             break

@@ -16,7 +16,7 @@ _SIDE = 256  # that maps are compared at
 
 
 def thinned(picture: Array) -> Array:
-    """Enough of the pixels for their statistics."""
+    """A subsample of the pixels that is enough for statistics."""
     step = min(picture.shape[:2]) // _SIDE | 1
     return picture[::step, ::step]
 
@@ -30,17 +30,18 @@ def is_grey(picture: Array) -> bool:
 
 
 def is_one_map(picture: Array) -> bool:
-    """Grey, or with one channel filled and the others left blank."""
+    """Whether it is grey, or has one channel filled and the others left blank."""
     return is_grey(picture) or np.count_nonzero(spreads(picture) > _BLANK) == 1
 
 
 def is_normal_map(picture: Array) -> bool:
-    """Vectors that point up on average, whose x and y vary apart. In a photo, light moves both together."""
+    """Whether its vectors point up on average, with uncorrelated x and y. A photo's light moves both."""
     if picture.shape[2] != 3:
         return False
     vectors = 2 * thinned(picture).reshape(-1, 3).astype(np.float64) - 1
     x, y, z = vectors.T
-    tilt, length = max(abs(x.mean()), abs(y.mean())), np.median(np.linalg.norm(vectors, axis=1))
+    tilt = max(abs(x.mean()), abs(y.mean()))
+    length = np.median(np.linalg.norm(vectors, axis=1))
     if z.max() < _BLANK - 1:  # two-channel compression leaves blue black
         upright = tilt < _UPRIGHT and 0.25 < x.std() / (y.std() + 1e-9) < 4
     else:  # shrinking a map shortens its vectors, and a scan may lean as a whole

@@ -10,7 +10,7 @@ _LOBES = 3
 
 
 def resize(picture: Array, height: int, width: int, kind: int = LANCZOS) -> Array:
-    """With Pillow where there is one, since it is several times as fast."""
+    """Resample with Pillow if it is installed, since that is several times as fast as NumPy."""
     if picture.shape[:2] == (height, width):
         return picture
     planes = (np.ascontiguousarray(plane, np.float32) for plane in picture.transpose(2, 0, 1))
@@ -25,10 +25,12 @@ def resize(picture: Array, height: int, width: int, kind: int = LANCZOS) -> Arra
 
 def _resized_rows(plane: Array, count: int, kind: int) -> Array:
     ratio = len(plane) / count
-    scale, result = max(ratio, 1), np.empty((count, plane.shape[1]), np.float32)
+    scale = max(ratio, 1)
+    result = np.empty((count, plane.shape[1]), np.float32)
     reach = scale * (0.5 if kind == BOX else _LOBES)
     for row, centre in enumerate((np.arange(count) + 0.5) * ratio):
-        start, stop = max(0, int(centre - reach + 0.5)), min(len(plane), int(centre + reach + 0.5))
+        start = max(0, int(centre - reach + 0.5))
+        stop = min(len(plane), int(centre + reach + 0.5))
         distance = (np.arange(start, stop) + 0.5 - centre) / scale
         weights = np.ones(stop - start) if kind == BOX else np.sinc(distance) * np.sinc(distance / _LOBES)
         np.einsum("i,ix->x", (weights / weights.sum()).astype(np.float32), plane[start:stop], out=result[row])
@@ -41,7 +43,7 @@ def frequencies(shape: tuple[int, ...]) -> tuple[Array, Array]:
 
 
 def blur(picture: Array, sigma: float, wrap: bool) -> Array:
-    """A Gaussian. Without `wrap` the picture is mirrored at its edges."""
+    """A Gaussian blur. Without `wrap` the picture is mirrored at its edges."""
     margin = 0 if wrap else int(3 * sigma) + 1
     padded = np.pad(picture, ((margin, margin), (margin, margin), (0, 0)), "symmetric")
     along_y, along_x = frequencies(padded.shape)

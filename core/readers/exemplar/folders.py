@@ -58,7 +58,7 @@ def _opens(path: Path) -> bool:
 
 
 def left_out_lines(left_out: Mapping[Path, str]) -> list[str]:
-    """One for each reason."""
+    """One line for each reason that files were left out."""
     names = defaultdict(list)
     for path, why in left_out.items():
         names[why].append(path.name)

@@ -1,4 +1,4 @@
-"""Which files make a set: those whose names are the same but for a role, if their pixels bear it out."""
+"""Which files make a set: those whose names are the same but for a role, if their pixels confirm it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -43,12 +43,12 @@ class Group:
 
     @property
     def maps(self) -> list[str]:
-        """Its roles other than colour."""
+        """The group's roles other than colour."""
         return [role for role in self.files if role not in ("color", PLAIN)]
 
 
 def by_names(paths: Sequence[Path], look: Look) -> list[Group]:
-    """In the order of their first files. A file that no other goes with is a group of its own."""
+    """The groups, in the order of their first files. A file that matches no other is a group of its own."""
     every = {path: readings(path) for path in paths}
     candidates = _candidates(every)
     # "wood_rough" is the roughness of a set "wood" if there is one, and no part of a set "wood_rough".
@@ -57,7 +57,8 @@ def by_names(paths: Sequence[Path], look: Look) -> list[Group]:
         if certain := [r for r in possible if r.sure and (path.parent, r.key) in sets]:
             every[path] = [max(certain, key=lambda reading: (reading.last, len(reading.key)))]
     candidates = _candidates(every)
-    free, groups = dict.fromkeys(paths), []
+    free = dict.fromkeys(paths)
+    groups = []
     for members in sorted(candidates.values(), key=_promise, reverse=True):
         if group := _as_group({path: members[path] for path in members if path in free}, look):
             groups.append(group)
@@ -124,7 +125,7 @@ def _as_group(members: Members, look: Look) -> Group | None:
 
 
 def _borne_out(reading: Reading, pixels: Array | None) -> tuple[str, ...]:
-    """The reading's roles, or none if the pixels speak against them."""
+    """The reading's roles, or none if the pixels contradict them."""
     role = reading.roles[0]
     if role == "mask":  # Unity's, or anything at all in black and white
         return ("mask map",) if pixels is not None and not is_grey(pixels) else ()
@@ -211,7 +212,8 @@ def _take_in_unnamed(host: Group, groups: list[Group], look: Look) -> None:
     folder, unknown = host.paths[0].parent, {}
     for lone in [g for g in groups if [*g.files] == [PLAIN] and g.paths[0].parent == folder]:
         path = lone.paths[0]
-        grey, named = _is(is_one_map, look(path)), bool(host.name) and _related(host.name, lone.name)
+        grey = _is(is_one_map, look(path))
+        named = bool(host.name) and _related(host.name, lone.name)
         roles = [
             reading.roles[0]
             for reading in readings(path)

@@ -38,7 +38,7 @@ class Exemplar:
         return height, width
 
     def with_relief(self) -> "Exemplar":
-        """With both height and normal if it has either, made to agree."""
+        """A copy that has both height and normal, made to agree, if this has either."""
         if "height" not in self.maps and "normal" not in self.maps:
             return self
         height, normal, relief = reconcile(self.maps.get("height"), self.maps.get("normal"))

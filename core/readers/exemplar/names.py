@@ -1,4 +1,4 @@
-"""What a file's name may say of its set and its role. Which reading holds is for its neighbours to settle."""
+"""Parsing a file's name into a set and a role. The files beside it decide between the readings."""
 
 import re
 from dataclasses import dataclass
@@ -73,12 +73,12 @@ class Reading:
 
     @property
     def key(self) -> str:
-        """The same for "OldWall_01" and "old-wall01"."""
+        """A key that is the same for "OldWall_01" and "old-wall01"."""
         return self.name.replace("_", "")
 
 
 def readings(path: Path) -> list[Reading]:
-    """The likeliest first, and at last the one as a plain picture."""
+    """The name's readings, the likeliest first. The last takes it for a plain picture."""
     text = re.sub(r"(?i)non[\W_]?colou?r|srgb", "_", path.stem)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower().replace("_", " ")
     text = _RUN_ON.sub(r" \g<0>", text)
@@ -104,13 +104,13 @@ def role_of(path: Path) -> tuple[str, str | None]:
 
 
 def says_directx(path: Path) -> bool:
-    """Unreal's names say so too."""
+    """Whether the name marks a DirectX normal map, as Unreal's names do too."""
     named = re.search(r"(normal|nrm|nor|[\W_])(dx|directx)([\W_\d]|$)", path.stem.lower())
     return bool(named or re.match(r"T_.+_N([\W_]|$)", path.stem))
 
 
 def _telling(tokens: list[re.Match[str]]) -> list[re.Match[str]]:
-    """Without what is no part of a set's name. "OpenGL" and "DirectX" come as two words."""
+    """The words that belong to a set's name. "OpenGL" and "DirectX" come as two words."""
     words = [token[0] for token in tokens]
     halves = {
         place + half

@@ -67,7 +67,8 @@ def reconcile(height: Array | None, normal: Array | None) -> tuple[Array, Array,
         slopes = slopes_of_height(height)
         scale = _USUAL_SLOPE / max(float(np.sqrt((slopes[::3] ** 2).mean())), 1e-4)
         slopes *= scale
-        surface, normal = height * scale, normal_of_slopes(slopes)
+        surface = height * scale
+        normal = normal_of_slopes(slopes)
     else:
         slopes = slopes_of_normal(normal)
         slopes -= slopes.mean((0, 1))

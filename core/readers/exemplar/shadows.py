@@ -25,7 +25,7 @@ _BLURS = (1 / 80, 1 / 40, 1 / 22)  # of the picture, that are tried: a bolder ma
 _FITS = (1, 1, 2, 2, 2)  # the degrees of the light, as it and the shadow are found from each other in turns
 _RIM, _NEAR_RIM = 1 / 150, 1 / 50  # blurs of its outline, in which a trace may be left, and is looked for
 _TRACE = 3.0  # deviations by which a trace stands out
-_OPPOSITE, _ITSELF = -0.3, 0.6  # correlations
+_OPPOSITE, _ITSELF = -0.3, 0.6  # correlations of the shadow with a shifted copy of it
 
 
 class _Split(NamedTuple):
@@ -36,7 +36,7 @@ class _Split(NamedTuple):
 
 
 def hard_shadow(grey: Array, logs: Array, seen: Array) -> Array | None:
-    """1 in shadow, if there is a part that is darker by one clear step, and is the same material."""
+    """A mask that is 1 in shadow. None unless a part of the same material is darker by one clear step."""
     side = side_of(seen)
     for blur in (share * side for share in _BLURS):
         soft = smoothed(grey, blur)
@@ -56,7 +56,7 @@ def hard_shadow(grey: Array, logs: Array, seen: Array) -> Array | None:
 
 
 def _split(soft: Array, seen: Array, blur: float, start: Array) -> _Split | None:
-    """It begins with the darker part of `start`."""
+    """Fit a shadow and the smooth light in turns, from the darker part of `start`."""
     shadow = (start < np.quantile(start[seen], [0.005, 0.9]).mean()).astype(np.float32)
     for degree in _FITS if start is not soft else (0, *_FITS[1:]):
         if not _SHARES[0] < shadow[seen].mean() < _SHARES[1]:
@@ -69,7 +69,7 @@ def _split(soft: Array, seen: Array, blur: float, start: Array) -> _Split | None
 
 
 def _is_shadow(logs: Array, seen: Array, shadow: Array) -> bool:
-    """Not if it has another colour, like rust; nor if its edge is soft, or if it repeats, like dark tiles."""
+    """Whether a dark part can be a shadow: not with another hue (rust), a soft edge, or repeats (tiles)."""
     near = smoothed(shadow, side_of(seen) / 100)
     parts = [
         seen & (low <= near) & (near <= high) for low, high in ((0, 0.01), (0.99, 2), (0.1, 0.3), (0.7, 0.9))
@@ -87,7 +87,7 @@ def _is_shadow(logs: Array, seen: Array, shadow: Array) -> bool:
 
 
 def _is_cast(grey: Array, seen: Array, shadow: Array) -> bool:
-    """Not if it has another grain, nor if it winds more than its depth can vouch for, as dark stones do."""
+    """Whether a dark part is the same material: not with another grain, or a winding outline (stones)."""
     side = side_of(seen)
     near, tone = smoothed(shadow, side / 60), smoothed(grey, side / 60)
     lit, dark = seen & (near < 0.01), seen & (near > 0.99)
@@ -107,7 +107,7 @@ def _is_cast(grey: Array, seen: Array, shadow: Array) -> bool:
 
 
 def _repeats(shadow: Array) -> bool:
-    """Whether, moved along some line, it first becomes its opposite and then itself again."""
+    """Whether the dark part, shifted along a line, first becomes its opposite and then itself again."""
     small = shrunk(shadow, max(1, round(side_of(shadow) / 96)))
     small -= small.mean()
     for down, across in ((0, 1), (1, 0), (1, 1), (1, -1)):

@@ -49,7 +49,8 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
 def _in_folder(folder: Path, depth: int, left_out: LeftOut) -> list[Source]:
     listed = listing(folder)
     left_out |= listed.left_out
-    sources, name = _among(listed.pictures, left_out, listed.left_out), folder.resolve().name
+    sources = _among(listed.pictures, left_out, listed.left_out)
+    name = folder.resolve().name
     for source in sources[:]:
         if not source.is_set and source.files["color"].suffix.lower() in HEIGHT_SUFFIXES - SUFFIXES:
             left_out[source.files["color"]] = "it is a height map of no set, such as --method tilegan takes"
@@ -74,8 +75,9 @@ def _leave_out(sources: list[Source], why: str, left_out: LeftOut) -> None:
 
 
 def _among(files: Sequence[Path], left_out: LeftOut, unread: LeftOut) -> list[Source]:
-    """Adds to `left_out`. `unread` are the files beside them that could not be among them."""
-    groups, sources = by_names_and_pixels(files), []
+    """The pictures' sources. Unused ones go to `left_out`. `unread` are unreadable files beside them."""
+    groups = by_names_and_pixels(files)
+    sources = []
     whole = any(group.maps and group.colours and not _PREVIEW.search(group.name) for group in groups)
     for group in groups:
         if whole and _PREVIEW.search(group.name):

@@ -30,7 +30,7 @@ _SET_SPIKE = 4.0  # times a material's usual range of heights. Pits and pebbles 
 
 
 def data_maps(files: dict[str, Path], shape: tuple[int, int], say: Notify) -> Maps:
-    """All but the colour, at `shape`, with OpenGL's normals."""
+    """All of a set's maps but the colour, at `shape`, with OpenGL's normals."""
     maps: Maps = {}
     spare_alphas = {}
     # What is packed comes first, so that a map with a file of its own replaces it.
@@ -115,7 +115,8 @@ def _grey_of(values: Array, alpha: Array | None) -> Array:
 
 
 def _as_map(role: str, grey: Array, shape: tuple[int, int]) -> Maps:
-    name, grey = STAND_INS.get(role, role), resize(grey, *shape)
+    name = STAND_INS.get(role, role)
+    grey = resize(grey, *shape)
     grey = grey if name == "height" else grey.clip(0, 1)
     return {name: 1 - grey if role in ("gloss", "depth") else grey}
 
@@ -144,7 +145,8 @@ def _orient(maps: Maps, path: Path, say: Notify) -> None:
         say("the heights go against the normals' red, so white is deep in them, and they are flipped.")
     directx = measure_directx(maps["normal"], maps.get("height"))
     if directx is None:
-        directx, is_named = says_directx(path), "gl" in path.stem.lower()
+        directx = says_directx(path)
+        is_named = "gl" in path.stem.lower()
         kind = "DirectX's" if directx else "OpenGL's"
         basis = "as its name says" if directx or is_named else "unless its name ends in _DX"
         say(

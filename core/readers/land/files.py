@@ -25,7 +25,7 @@ _LAYER = re.compile(rf"(?P<terrain>.+?)(_W)?_(?P<layer>{_NAMES}|Control)(_(?!{_N
 
 
 def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
-    """In their order, each with its role if its name has one. A terrain's normals and masks are left out."""
+    """The files in order, each with the role in its name. A terrain's normals and masks are left out."""
     files: list[Path] = []
     left_out = among_given([path for path in paths if not path.is_dir()]).left_out
     for path in paths:
@@ -87,12 +87,12 @@ def _in_folder(folder: Path, depth: int) -> tuple[list[Path], dict[Path, str]]:
 
 
 def _finest(paths: list[Path]) -> list[Path]:
-    """Of one map that was exported in several formats."""
+    """The best file of a map that was exported in several formats."""
     return sorted(paths, key=lambda path: path.exists() and path.stat().st_size)[-1:]
 
 
 def read_sheet(path: Path, role: str | None, longer_side: int, notify: Notify) -> Sheet:
-    """With one channel of heights or three of colour, and no more than `longer_side` pixels a side."""
+    """A sheet with one channel of heights or three of colour, and at most `longer_side` pixels a side."""
     heights = read_heights(path, named=role == "height")
     if heights:
         notify(f"{path.name} is taken for a height map.")

@@ -104,11 +104,12 @@ def _paired(colours: list[Sheet], reliefs: list[Sheet]) -> list[Sheet]:
                 "Crop them to the same ground."
             )
         relief = relief.resized(*colour.known.shape)
-        both, name = np.dstack([colour.picture, relief.picture]), f"{colour.name} with {relief.name}"
+        both = np.dstack([colour.picture, relief.picture])
+        name = f"{colour.name} with {relief.name}"
         sheets.append(Sheet(both, colour.known & relief.known, name, relief.ground or colour.ground))
     return sheets
 
 
 def _shapes(sheet: Sheet) -> list[float]:
-    """Its proportions in pixels, and on the ground."""
+    """A sheet's aspect ratio in pixels, and on the ground."""
     return [sides[0] / sides[1] for sides in (sheet.known.shape, sheet.ground) if sides]

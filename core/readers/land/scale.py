@@ -19,7 +19,8 @@ def on_one_grid(sheets: list[Sheet], longer_side: int, notify: Notify) -> tuple[
         fitting = [sheet for sheet in scaled if _fits(sheet, pixel, longer_side)]
         return len(fitting), sum(sheet.known.size for sheet in fitting), pixel
 
-    pixel, kept = max((_square_pixel(sheet, longer_side) for sheet in scaled), key=merit), []
+    pixel = max((_square_pixel(sheet, longer_side) for sheet in scaled), key=merit)
+    kept = []
     for sheet in sheets:
         if not sheet.ground:
             notify(f"{sheet.name} gives no scale, so it is taken to have the others' {pixel:.3g} m a pixel.")
@@ -50,7 +51,7 @@ def _pixel(sheet: Sheet) -> tuple[float, float]:
 
 
 def _square_pixel(sheet: Sheet, longer_side: int) -> float:
-    """Of the same area as its own, or smaller if the map would then be too narrow to learn from."""
+    """A square pixel of the same area as the map's own, or smaller if the map would be too narrow."""
     assert sheet.ground
     same_area = max(math.sqrt(math.prod(_pixel(sheet))), max(sheet.ground) / longer_side)
     return min(same_area, min(sheet.ground) / LEAST_SIDE)

@@ -31,7 +31,8 @@ def decoded(raster: Raster, name: str) -> Raster | None:
     seen = np.ones(rows.shape[:2], bool) if raster.alpha is None else raster.alpha[::step] > 0.5
     seen &= rows.any(2)
     for encoding in _ENCODINGS if seen.any() else ():
-        least, most = rows[seen, 0].min(), rows[seen, 0].max()
+        least = rows[seen, 0].min()
+        most = rows[seen, 0].max()
         named = encoding.name.lower().replace("-", "") in "".join(filter(str.isalpha, name.lower()))
         if encoding.reds[0] <= least <= most <= encoding.reds[1] and (named or _counts(rows, seen, encoding)):
             code = raster.values @ np.array([65536, 256, 1], np.int32)

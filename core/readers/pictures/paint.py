@@ -22,7 +22,8 @@ def read_mask(path: Path, notify: Notify = ignore) -> Array:
     picture = _strokes(picture_of(decode(path), colour=False).clip(0, 1), path, notify)
     mask = picture[..., :3] * picture[..., 3:] if picture.shape[2] == 4 else picture
     mask = np.broadcast_to(mask, (*mask.shape[:2], 3))
-    least, most = mask.min(2, keepdims=True), mask.max(2, keepdims=True)
+    least = mask.min(2, keepdims=True)
+    most = mask.max(2, keepdims=True)
     if 0 < most.max() < _DARK:
         notify(f"{path.name} is almost black, so it shows the first look alone. Paint it in full colours.")
     white = np.mean(least > _PALE)
@@ -55,7 +56,7 @@ def read_sketch(path: Path, *, in_grey: bool, notify: Notify = ignore) -> tuple[
 
 
 def _stretched(relief: Raster, path: Path, notify: Notify) -> Array | None:
-    """From the lowest point to the highest, with voids as low. None for strokes on a transparent ground."""
+    """Heights stretched to 0..1, with voids at 0. None for strokes on a transparent ground."""
     # In a painted guide, 0 and 65535 are meant.
     surveyed = relief.pixel is not None or bool((relief.values < 0).any())
     known, notes = known_of(relief, path, guess=relief.deep and surveyed)
@@ -77,7 +78,7 @@ def _stretched(relief: Raster, path: Path, notify: Notify) -> Array | None:
 
 
 def _strokes(picture: Array, path: Path, notify: Notify) -> Array:
-    """Without an alpha that would hide all the paint."""
+    """The painted picture, without an alpha that would hide all its paint."""
     if picture.shape[2] != 4 or picture[..., 3].min() >= OPAQUE:
         return picture
     paint, alpha = picture[..., :3], picture[..., 3:]

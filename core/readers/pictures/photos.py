@@ -40,7 +40,8 @@ def read_photo(path: Path, notify: Notify) -> Photo:
     np.clip(colour, 0, 1, out=colour)
     if known.all() and (frame := frame_of(colour, raster.pixel is not None)) is not None:
         say(f"has a blank frame, {frame.mean():.0%} of it, which is left out.")
-        known, ragged = ~frame, bool(np.ptp(colour[frame]))
+        known = ~frame
+        ragged = bool(np.ptp(colour[frame]))
     if known.any() and not np.ptp(sample(colour), axis=(0, 1)).any():
         say("is one colour all over, so there is no texture in it. Check the file.")
     return Photo(colour, None if known.all() else known, ragged, raster.pixel)

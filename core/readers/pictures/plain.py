@@ -23,7 +23,8 @@ def read_picture(path: Path, *, colour: bool) -> Array:
 
 
 def picture_of(raster: Raster, *, colour: bool) -> Array:
-    shades, alpha = raster.shades(colour=colour), alpha_of(raster)
+    shades = raster.shades(colour=colour)
+    alpha = alpha_of(raster)
     if shades.shape[2] == 1 and (alpha is not None or not raster.deep):
         shades = shades.repeat(3, 2)
     return shades if alpha is None else np.dstack([shades, alpha])

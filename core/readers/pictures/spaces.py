@@ -64,10 +64,8 @@ class ColourSpace:
     def to_srgb(self, values: Array) -> Array:
         """float32 [height, width, 1 or 3], converted in place. Colours beyond sRGB are clipped."""
         adaptation = _cone_response(REC_709) / _cone_response(self.primaries)
-        to_cones, from_cones = (
-            _BRADFORD @ _to_xyz(self.primaries),
-            np.linalg.inv(_BRADFORD @ _to_xyz(REC_709)),
-        )
+        to_cones = _BRADFORD @ _to_xyz(self.primaries)
+        from_cones = np.linalg.inv(_BRADFORD @ _to_xyz(REC_709))
         matrix = (from_cones @ (adaptation[:, None] * to_cones)).astype(np.float32)
         for top in range(0, len(values), _STRIP):
             light = self._light(values[top : top + _STRIP])

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from ....base.errors import TexganError
 from ..raster import Raster
-from . import borrowed, exr, gdal, hgt, npy, pillow, raw, tiff
+from . import borrowed, exr, gdal, hgt, npy, pillow, png, raw, tiff
 from .headers import header_of
 from .own import with_record
 
@@ -80,6 +80,8 @@ def _reader_of(path: Path) -> Reader:
         )
     if borrowed.is_needed(path):
         return borrowed
+    if suffix == ".png" and header_of(path).width and borrowed.lacks("PIL"):
+        return png
     if suffix in (".tif", ".tiff"):
         return gdal if tiff.needs_gdal(path) else pillow
     readers: dict[str, Reader] = {".npy": npy, ".exr": exr, ".hgt": hgt}

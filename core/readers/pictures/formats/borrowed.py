@@ -1,11 +1,13 @@
 """Pictures that another program decodes for us. Blender does, where its Python has no library for them."""
 
 import importlib
+import struct
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from ....base.arrays import Array
 from ..raster import Raster, check_size
 from .exr import straight
 from .headers import header_of
@@ -22,8 +24,10 @@ _TRANSPOSED, _UPSIDE_DOWN, _MIRRORED = (5, 6, 7, 8), (3, 4, 7, 8), (2, 3, 6, 7) 
 
 def is_needed(path: Path) -> bool:
     library = _LIBRARIES.get(path.suffix.lower())
-    if not lenders or not library:
-        return False
+    return bool(lenders and library and lacks(library))
+
+
+def lacks(library: str) -> bool:
     try:
         importlib.import_module("PIL.Image" if library == "PIL" else library)
     except (ImportError, OSError):  # it may be installed and still lack its DLLs
@@ -34,6 +38,17 @@ def is_needed(path: Path) -> bool:
 def size(path: Path) -> tuple[int, int]:
     height, width = read(path, False).values.shape[:2]
     return height, width
+
+
+def upright_places(path: Path, shares: Array, size: tuple[int, int]) -> Array:
+    """Pixels (x, y) of the upright picture, from shares of the width and height that it is stored with."""
+    try:
+        orientation = header_of(path).orientation
+    except (OSError, struct.error):  # whoever reads the pixels says what is wrong
+        orientation = 1
+    order = slice(None, None, -1 if orientation in _TRANSPOSED else 1)
+    flipped = [orientation in _MIRRORED, orientation in _UPSIDE_DOWN]
+    return np.where(flipped, 1 - shares[:, order], shares[:, order]) * size[order]
 
 
 def read(path: Path, colour: bool) -> Raster:

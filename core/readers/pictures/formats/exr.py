@@ -20,7 +20,8 @@ def size(path: Path) -> tuple[int, int]:
 def read(path: Path, colour: bool) -> Raster:
     check_size(path, *size(path))
     file = require("OpenEXR", "Reading EXR").File(str(path), separate_channels=True)
-    channels, header = file.channels(), file.header()
+    channels = file.channels()
+    header = file.header()
     names, alpha = picture_channels([*channels])
     others = [name for name in channels if name not in (*names, alpha)]
     note = f"is read from its channels {', '.join(names)}; left out are {', '.join(others)}."

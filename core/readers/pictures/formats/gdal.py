@@ -44,7 +44,8 @@ def read(path: Path, colour: bool) -> Raster:
         bands = _bands(dataset, kinds)
         alphas = [band for band, kind in enumerate(kinds, 1) if kind == "alpha" and band not in bands][:1]
         values = np.moveaxis(dataset.read(bands), 0, 2)
-        white, void = _white(dataset, values), _void(dataset, bands[0], values)
+        white = _white(dataset, values)
+        void = _void(dataset, bands[0], values)
         alpha = _alpha(dataset.read(alphas[0]), white) if alphas else None
         if alpha is not None and header_of(path).premultiplied:
             values = unpremultiplied(values, alpha)
@@ -53,7 +54,8 @@ def read(path: Path, colour: bool) -> Raster:
             for index, entry in dataset.colormap(1).items():
                 table[index] = entry[:3]
             values, white = table[values[..., 0]], 255
-        (pixel, grid_notes), (to_metres, unit_notes) = pixel_of(dataset), _to_metres(dataset, bands)
+        pixel, grid_notes = pixel_of(dataset)
+        to_metres, unit_notes = _to_metres(dataset, bands)
         notes = (*grid_notes, *unit_notes)
         if dataset.count > len(bands) + len(alphas):
             notes += (f"has {dataset.count} bands, of which these are read: {', '.join(map(str, bands))}.",)
@@ -115,7 +117,8 @@ def _void(dataset: Any, band: int, values: Array) -> Array | None:
 def _to_metres(dataset: Any, bands: list[int]) -> tuple[tuple[float, float] | None, tuple[str, ...]]:
     """None if nothing says that the values are heights."""
     gain, offset, unit = (each[bands[0] - 1] for each in (dataset.scales, dataset.offsets, dataset.units))
-    metres, notes = metres_in(unit), []
+    metres = metres_in(unit)
+    notes = []
     if not metres and len(bands) == 1 and dataset.dtypes[0] != "uint8" and grid_unit(dataset.crs) != 1:
         metres = grid_unit(dataset.crs)
         notes.append(f"gives no unit for its heights, so they are taken in the grid's ({metres:.4g} m).")

@@ -45,7 +45,7 @@ def grid_unit(crs: Any) -> float:
 
 
 def pixel_of(dataset: Any) -> tuple[Pixel | None, tuple[str, ...]]:
-    """At the middle of a rasterio dataset, and what had to be assumed."""
+    """A pixel's size at the middle of a rasterio dataset, and notes on what had to be assumed."""
     grid, crs = dataset.transform, dataset.crs
     down, across = math.hypot(grid.b, grid.e), math.hypot(grid.a, grid.d)
     if grid.is_identity or not 0 < down * across < math.inf:
@@ -72,7 +72,7 @@ def _is_angle(step: float) -> bool:
 
 
 def _measured(dataset: Any) -> Pixel | None:
-    """Between the middle pixel's edges in space, which holds for any projection, and any planet."""
+    """The distances in space between the middle pixel's edges, which hold for any projection and planet."""
     warp, crs = (require(f"rasterio.{part}", "Reading a map") for part in ("warp", "crs"))
     column, row = dataset.width / 2, dataset.height / 2
     edges = [(row - 0.5, column), (row + 0.5, column), (row, column - 0.5), (row, column + 0.5)]

@@ -33,7 +33,7 @@ def opened(path: Path) -> Any:
     Image.MAX_IMAGE_PIXELS = None  # MAX_PIXELS stands in for it, with a message of ours
     Image.init()
     try:
-        image = Image.open(path, formats=[name for name in _FORMATS if name in Image.OPEN])
+        image: Any = Image.open(path, formats=[name for name in _FORMATS if name in Image.OPEN])
     except UnidentifiedImageError as error:
         raise ValueError("its format is unknown") from error
     try:
@@ -93,13 +93,16 @@ def read(path: Path, colour: bool, rough: bool = False) -> Raster:
     if image.mode == "F" or image.mode.startswith("I"):
         values, white, alpha = np.asarray(image)[..., None], 1 if image.mode == "F" else 65535, None
     else:
-        (values, alpha), white = _bytes(image, colour), 255
+        values, alpha = _bytes(image, colour)
+        white = 255
     if re.match(r"RGB[AX]?;16[BLN]", layout):
         # Pillow keeps only the high byte. Told the other byte order, it keeps the low one. That is added
         # after a profile too: over less than one step, its curves are as good as straight.
-        low, high = _again(path, _other_order), np.asarray(image)
+        low = _again(path, _other_order)
+        high = np.asarray(image)
         steps = low.astype(np.int32) - high
-        values, white = (257 * values.astype(np.int32) + steps[..., :3]).clip(0, 65535).astype("u2"), 65535
+        values = (257 * values.astype(np.int32) + steps[..., :3]).clip(0, 65535).astype("u2")
+        white = 65535
         alpha = (257.0 * high[..., 3] + steps[..., 3]).astype("f4") / 65535 if image.mode == "RGBA" else None
         if "transparency" in image.info:  # one colour, in all its 16 bits
             alpha = (256 * high.astype(np.int32) + low != image.info["transparency"]).any(2).astype("f4")

@@ -87,8 +87,9 @@ def _smoothest(data: Array, kinds: list[str]) -> Array:
 
 
 def _width(values: Array, path: Path) -> int:
-    """The one at which each row is most like the next. If none stands out, it must be a square."""
-    count, root = len(values), math.isqrt(len(values))
+    """The width at which each row is most like the next. If none stands out, the map must be square."""
+    count = len(values)
+    root = math.isqrt(len(values))
     sides = [side for side in range(max(2, root // math.isqrt(_LONGEST)), root + 1) if count % side == 0]
     steps = {width: _step(values, width) for side in sides for width in (side, count // side)}
     ranked = sorted(steps, key=steps.__getitem__)

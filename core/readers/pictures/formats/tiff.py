@@ -34,7 +34,8 @@ def needs_gdal(path: Path) -> bool:
 
 
 def _is_laid_out_plainly(tags: dict[int, Any], order: bytes) -> bool:
-    bits, form = tags.get(_BITS, (1,)), tags.get(_SAMPLE_FORMAT, (_UNSIGNED,))[0]
+    bits = tags.get(_BITS, (1,))
+    form = tags.get(_SAMPLE_FORMAT, (_UNSIGNED,))[0]
     if 0 in tags.get(_STRIP_LENGTHS, tags.get(_TILE_LENGTHS, ())):  # sparse
         return False
     if tags.get(_COMPRESSION, 1) not in _COMPRESSIONS:
