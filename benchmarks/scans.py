@@ -1,8 +1,10 @@
-"""`python -m benchmarks.scans`: making a scan beside a bake of pebbles, and baking it beside G'MIC."""
+"""`python -m benchmarks.scans`: scans and `maps` beside a bake of pebbles, and a scan's bake beside G'MIC."""
 
 import argparse
+import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -16,12 +18,47 @@ from .timing import in_turns, machine, ratio, seconds
 
 SIDE = 4096
 REFERENCE = "pebbles at 2048 on NumPy"
+_COMMAND = (sys.executable, "-m", "core")
+_WITHOUT_ONNX = (
+    sys.executable,
+    "-c",
+    "import runpy, sys; sys.modules['onnxruntime'] = None; runpy.run_module('core', run_name='__main__')",
+)
 
 
 def exemplar(folder: Path, side: int) -> Path:
     """A PBR set of our own, since no scan is shipped."""
     bake(BakeJob("pebbles", folder / str(side), (side, side), device="cpu"))
     return folder / str(side)
+
+
+def report_maps(folder: Path, rounds: int) -> None:
+    """Whole commands, by CPU time and peak memory, which other work on the machine hardly changes."""
+    out = ("--out", str(folder / "maps"))
+    commands = {REFERENCE: (*_COMMAND, "bake", "pebbles", "--size", "2048", "--backend", "numpy", *out)}
+    for side in (512, 2048, SIDE):
+        job = BakeJob(
+            "pebbles", folder / f"photo{side}", (side, side), maps=("color",), wrap="none", device="cpu"
+        )
+        photo = ("maps", str(bake(job).files["color"]), "--device", "cpu", *out)
+        commands[f"maps at {side}, onnxruntime"] = (*_COMMAND, *photo)
+        if side == 2048:
+            commands[f"maps at {side}, NumPy"] = (*_WITHOUT_ONNX, *photo)
+    runs = [{label: _usage(command) for label, command in commands.items()} for _ in range(rounds)]
+    times = {label: [run[label][0] for run in runs] for label in commands}
+    print(f"| Command | CPU seconds | times {REFERENCE} | MB at most |\n|---|---|---|---|")
+    for label, took in times.items():
+        print(f"| {label} | {median(took):.1f} | {ratio(took, times[REFERENCE])} | {runs[0][label][1]:.0f} |")
+
+
+def _usage(command: tuple[str, ...]) -> tuple[float, float]:
+    """CPU seconds and peak megabytes, on Linux. A child's peak is never less than this process's own."""
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def report_making(sets: dict[str, Path], folder: Path, rounds: int) -> None:
@@ -68,11 +105,15 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", type=Path, help="in place of bakes of pebbles at 1024 and 4096")
     parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument("--quick", action="store_true", help="leave out G'MIC, which takes a minute or more")
+    parser.add_argument("--maps", action="store_true", help="measure the command `maps` in place of scans")
     options = parser.parse_args()
     keep_freed_memory()  # as our commands do
     print(machine(), end="\n\n")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if options.maps:
+            report_maps(folder, options.rounds)
+            return
         sets = {path.name: path for path in options.sets or ()} or {
             f"a {side // 1024}K set": exemplar(folder, side) for side in (1024, SIDE)
         }

@@ -46,3 +46,25 @@ def course_strength(picture, axis=0):
 
 def correlation(first, second):
     return np.corrcoef(first.ravel(), second.ravel())[0, 1]
+
+
+def photographed(flat, tilt, turn=0.0, shape=(300, 400), focus=0.85, pixels=420):
+    """A floor that tiles, turned, through a camera that is tilted from straight down. Angles are degrees."""
+    tilt, turn = np.radians([tilt, turn])
+    y, x = (np.indices((2 * shape[0], 2 * shape[1])) + 0.5 - np.array(shape)[:, None, None]) / (
+        2 * max(shape)
+    )
+    distance = np.cos(tilt) / (focus * np.cos(tilt) + y * np.sin(tilt))
+    place = pixels * distance * (x + 1j * (y * np.cos(tilt) - focus * np.sin(tilt))) * np.exp(1j * turn)
+    seen = flat[
+        np.floor(place.imag).astype(int) % len(flat), np.floor(place.real).astype(int) % flat.shape[1]
+    ]
+    return seen.reshape(shape[0], 2, shape[1], 2, -1).mean((1, 3))
+
+
+def cracked(picture, slope=0.0, seed=0):
+    """With one dark, wandering crack from side to side."""
+    height, width = picture.shape[:2]
+    path = np.random.default_rng(seed).normal(slope, 0.8, width).cumsum()
+    distance = np.abs(np.arange(height)[:, None] - (path - path.mean() + height / 2))
+    return picture * (1 - 0.7 * np.exp(-((distance / (width / 250)) ** 2)))[..., None]

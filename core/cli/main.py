@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .. import __version__
-from .commands import bake, batch, doctor, export, models, scan, terrain
+from .commands import bake, batch, doctor, export, maps, models, scan, terrain
 from .console import Parser, run_command
 
 
@@ -19,6 +19,6 @@ def build_parser() -> Parser:
     parser = Parser(prog="texgan", description="Seamless PBR materials and terrains of any size.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (models, bake, scan, terrain, export, batch, doctor):
+    for command in (models, bake, scan, maps, terrain, export, batch, doctor):
         command.add_to(commands)
     return parser

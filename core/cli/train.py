@@ -11,6 +11,7 @@ from ..model.model import Climate
 from ..train.job import RecipeName, TrainJob, TrainMethod, Watcher
 from ..train.start import train
 from .console import Parser, progress_bar, run_command, say
+from .photo_maps import add_relief_options
 
 
 def build_parser() -> Parser:
@@ -48,6 +49,7 @@ def build_parser() -> Parser:
     add("--credit", help="whose exemplar it is; stored in the model")
     add("--seed", type=int, help="(default: 0)")
     add("--device", help="cpu, mps, cuda or cuda:N (default: the best)")
+    add_relief_options(parser)
     land = parser.add_argument_group("--method tilegan, which shrinks nothing under 8192 pixels").add_argument
     land(
         "--split",
@@ -63,7 +65,7 @@ def build_parser() -> Parser:
         help="the lowest and highest point in metres",
     )
     land("--level", type=float, metavar="METRES", help="keep real scale at any size, with this default width")
-    land("--climate", choices=get_args(Climate), help="which layers dress the heights (default: alpine)")
+    land("--climate", choices=get_args(Climate), help="chooses the terrain's layers (default: alpine)")
     return parser
 
 

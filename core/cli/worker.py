@@ -110,6 +110,12 @@ def _scan(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
     return {}
 
 
+def _maps(request: dict[str, Any], _: Path, emit: Emit) -> dict[str, Any]:
+    from .scanning import estimate_maps
+
+    return estimate_maps(request, emit)
+
+
 def _repeats(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
     from .repeats import remove_repeats
 
@@ -143,6 +149,7 @@ _TASKS = {
     "edit": _edit,
     "train": _train,
     "scan": _scan,
+    "maps": _maps,
     "repeats": _repeats,
     "unique": _unique,
     "doctor": _doctor,

@@ -8,6 +8,7 @@ from typing import Literal
 
 from ..base.errors import TexganError
 from ..base.progress import Notify, Report, ignore
+from ..material.relief.options import ReliefOptions
 from ..model.checks import MAX_LOOKS, MAX_TILES, MIN_TILES
 from ..model.file import SUFFIX
 from ..model.model import DETAILS, Climate
@@ -20,10 +21,10 @@ EXEMPLAR_SIZES = (64, 8192)
 
 
 @dataclass(frozen=True)
-class TrainJob:
+class TrainJob(ReliefOptions):
     exemplars: tuple[Path, ...]
     out: Path
-    minutes: float = 5.0  # of this sitting, also when it resumes
+    minutes: float = 5.0  # of this run, also when it resumes
     exemplar_size: int | None = None
     method: TrainMethod = "auto"
     recipe: RecipeName = "fast"
@@ -42,9 +43,10 @@ class TrainJob:
     detail: int | None = None  # the highest level to learn; by default all that the exemplars have
     base: str = ""  # a model to add detail stages to, which itself stays as it is
     level: float = 0.0  # the default width in metres of a height model that keeps its real scale
-    climate: Climate | None = None  # which chooses the layers that dress its heights
+    climate: Climate | None = None  # which chooses a terrain's layers
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         limits = {
             "minutes": (0.001, MAX_MINUTES),
             "exemplar_size": EXEMPLAR_SIZES,

@@ -1,4 +1,4 @@
-"""One sitting of training: the time budget, previews, checkpoints and recovery."""
+"""One run of training: the time budget, previews, checkpoints and recovery."""
 
 import time
 from dataclasses import replace
@@ -17,6 +17,7 @@ from ..inference.backends.base import is_out_of_memory
 from ..inference.backends.choose import working_device
 from ..inference.field.blend import Blend
 from ..material.texture import Texture
+from ..material.traits.find import with_traits
 from ..model.file import write_model
 from ..model.library import checkpoint_of, find_model
 from ..model.model import Model
@@ -32,6 +33,7 @@ from .recipes.detail.recipe import TURNS
 
 _FIRST_SAVE, _LONGEST_GAP = 4.0, 30.0  # seconds; the gap between saves doubles from one to the other
 _MOST_SETBACKS = 5
+_LEAST_STEPS_FOR_TRAITS = 5  # before that, a generator draws only noise
 
 
 def run(job: TrainJob, watcher: Watcher) -> None:
@@ -84,13 +86,15 @@ def _run(
         f"Training on {devices.describe(device)}{others} for {job.minutes:g} min, from step {good.steps}."
     )
 
-    start, before = time.monotonic(), good.seconds
+    start = time.monotonic()
+    before = good.seconds
     (budget,) = team.agreed(max(60 * job.minutes - (start - began), 1e-3))
     steps, gap, next_save, setbacks = good.steps, _FIRST_SAVE, _FIRST_SAVE, 0
     spent, last = 0.0, False
     while not last:
         finite = recipe.step(steps, (before + spent) / (before + budget))
-        steps, (spent, stopped) = steps + 1, team.agreed(time.monotonic() - start, watcher.should_stop())
+        steps = steps + 1
+        spent, stopped = team.agreed(time.monotonic() - start, watcher.should_stop())
         watcher.report(min(1.0, spent / budget))
         last = spent >= budget or bool(stopped)
         if finite and not last and spent < next_save:
@@ -110,6 +114,9 @@ def _run(
         if not team.rank():
             good.write(checkpoint_of(job.out))
             model = _described(job, recipe.model(job.out.stem, last), steps)
+            # A model that is only given detail stages keeps its own traits.
+            if last and steps >= _LEAST_STEPS_FOR_TRAITS and not model.info.traits:
+                model = with_traits(model)
             write_model(job.out, model)
             _write_preview(job, model, str(device), watcher.notify)
             watcher.saved(preview_of(job.out))

@@ -1,19 +1,34 @@
 """Photos as people take them, and what `scan` refuses."""
 
+import shutil
+
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.spatial.transform import Rotation
 
 from core import ScanJob, TexganError, Texture, load_model
 from core.base.grids import smoothed
 from core.cli.main import main
-from core.material.scan.making.perspective import from_the_front, homography
+from core.material.scan.making.cracks import long_cracks
+from core.material.scan.making.perspective import View, from_the_front, homography
+from core.material.scan.making.vanishing import front_view, line_families
+from core.model.library import find_model, thumbnail_of
 from core.readers.exemplar.lighting import evened
 from core.readers.pictures import read_picture
 from core.readers.pictures.formats import borrowed
 
 from ..making import ROOT, clouds, python, save, wall
-from ..scanning import colour_of, correlation, course_strength, generated, kept, scanned
+from ..scanning import (
+    colour_of,
+    correlation,
+    course_strength,
+    cracked,
+    generated,
+    kept,
+    photographed,
+    scanned,
+)
 
 SHARED = ROOT.parent / "shared" / "data"
 SLANTED = np.array([(30, 40), (480, 14), (430, 370), (70, 330)], float)
@@ -89,6 +104,75 @@ def test_four_corners_in_any_order_give_the_view_from_the_front(tmp_path, order)
         scanned(tmp_path, from_the_front(flat, SLANTED, 165, 220), corners=corners, keep_lighting=True)
     )
     assert correlation(seen, from_the_front(flat, inside, *seen.shape[:2])) > 0.99
+
+
+def chequer():
+    y, x = np.mgrid[:256, :256]
+    return 0.15 + 0.6 * ((y // 32 + x // 32) % 2)[..., None] + 0.15 * clouds(256, 3, 1)
+
+
+@pytest.mark.parametrize(("tilt", "turn", "focus"), [(45, 45, 0.85), (38, 36, 0.6), (50, 8, 1.1)])
+def test_tiles_in_strong_perspective_come_out_square_whichever_way_they_lie(tilt, turn, focus):
+    photo = photographed(chequer(), tilt, turn, focus=focus)
+    view = front_view(*line_families(photo), photo.shape[:2])
+    seen = from_the_front(photo, view.corners, *(round(side / 3) for side in view.shape))[..., 1]
+    power = np.abs(np.fft.fft2(seen - seen.mean(), (1024, 1024))) ** 2
+    waves = np.add.outer(1j * np.fft.fftfreq(1024), np.fft.fftfreq(1024))
+    first = waves.flat[power.argmax()]
+    second = waves.flat[(power * (np.abs(np.sin(np.angle(waves / first))) > 0.5)).argmax()]
+    assert abs(second / first) == pytest.approx(1, abs=0.05)
+    assert abs(np.angle(second / first)) == pytest.approx(np.pi / 2, abs=0.04)
+    assert np.sqrt(power.max()) > 0.3 * seen.std() * seen.size  # an exact chequer has 0.41
+
+
+def test_a_diagonal_floor_keeps_its_pattern_and_diagonal_planks_ask_for_corners(tmp_path):
+    notes = []
+    assert scanned(tmp_path, photographed(chequer(), 45, 45), notes).info.scan.pattern
+    assert not any("--corners" in note for note in notes)
+    planks = 0.3 + 0.3 * (np.arange(256) % 32 > 3)[:, None, None] + 0.1 * clouds(256, 3, 1)
+    scanned(tmp_path, photographed(planks, 45, 45), notes)
+    assert any("--corners" in note for note in notes)
+
+
+def test_corners_give_a_rectangle_s_true_proportions():
+    turned = Rotation.from_euler("xyz", (35, 25, 10), degrees=True).apply(
+        [(-3, -2, 0), (3, -2, 0), (3, 2, 0), (-3, 2, 0)]
+    )
+    corners = 1300 * turned[:, :2] / (turned[:, 2:] + 12) + (500, 400)
+    assert View.through(corners, (800, 1000)).aspect == pytest.approx(1.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+def test_one_long_crack_does_not_become_dashes(tmp_path, slope):
+    plaster, notes = 0.55 + 0.15 * clouds(320, 3, 1)[:280, :300], []
+    made = colour_of(scanned(tmp_path, cracked(plaster, slope), notes), (384, 384))
+    assert any("crack" in note for note in notes)
+    assert made.min() > plaster.min() - 0.06
+
+
+def test_joints_are_no_cracks():
+    tiles = 0.55 + 0.15 * clouds(320, 3, 1)
+    tiles[100:103] = tiles[240:243] = tiles[:, 150:153] = 0.1
+    for picture in (tiles, wall(256, 32, 64)[0], generated("cobblestones")["color"]):
+        assert long_cracks(picture, False) is None
+
+
+def test_a_scan_leaves_its_photo_and_other_pictures_alone(tmp_path):
+    photo, out = save(tmp_path / "wall.png", gravel()[:96, :96]), tmp_path / "wall.safetensors"
+    before = photo.read_bytes()
+    for source in (photo, tmp_path):  # in the folder, the first preview is not taken for a second photo
+        assert main(["scan", str(source), "--out", str(out)]) == 0
+    assert photo.read_bytes() == before
+    assert thumbnail_of(out) == tmp_path / "wall.preview.png"
+    painted = save(thumbnail_of(out), clouds(32)).read_bytes()
+    assert main(["scan", str(photo), "--out", str(out)]) == 0
+    assert (photo.read_bytes(), (tmp_path / "wall.preview.png").read_bytes()) == (before, painted)
+
+
+def test_a_scan_does_not_replace_the_model_that_is_its_layout(tmp_path, capsys):
+    photo, model = save(tmp_path / "a.png", gravel()), shutil.copy(find_model("pebbles"), tmp_path)
+    assert main(["scan", str(photo), "--layout", model, "--out", model]) == 2
+    assert "is an input" in capsys.readouterr().err
 
 
 def test_a_photo_of_a_few_large_tiles_keeps_its_chequer(tmp_path):
@@ -188,3 +272,5 @@ def test_a_borrowed_decoder_s_pixels_are_put_upright(tmp_path, monkeypatch, orie
     monkeypatch.setattr(borrowed, "lenders", [lender])
     lent = borrowed.read(tmp_path / "a.jpg", True).shades(colour=True)
     assert np.array_equal(lent, read_picture(tmp_path / "a.jpg", colour=True))
+    ((x, y),) = borrowed.upright_places(tmp_path / "a.jpg", np.array([[5.5 / 32, 3.5 / 20]]), (32, 20))
+    assert np.allclose(255 * lent[int(y), int(x)], np.load(tmp_path / "decoded.npy")[3, 5, :3])

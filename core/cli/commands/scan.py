@@ -11,6 +11,7 @@ from ...material.scan.making.job import ScanJob
 from ...material.scan.making.make import make_scan
 from ...model.checks import MAX_SCAN_SIDE
 from ..console import progress_bar, say
+from ..photo_maps import add_relief_options
 from .shared import Commands
 
 
@@ -35,8 +36,11 @@ def add_to(commands: Commands) -> None:
     photo("--corners", nargs="+", metavar="X,Y", help="four corners of a rectangle, to see it from the front")
     photo("--crop", nargs="+", metavar="X,Y,WIDTH,HEIGHT", help="the part to keep")
     photo("--mask", type=Path, help="a picture that is black over what is to be left out")
-    photo("--keep-lighting", action="store_true", help="leave uneven light and shadows in")
+    photo("--keep-lighting", action="store_true", help="leave uneven light, shadows and sheen in")
     photo("--keep-perspective", action="store_true", help="do not straighten by the pattern's lines")
+    photo("--keep-cracks", action="store_true", help="do not leave out a lone, long crack")
+    add("--device", help="cpu or webgpu, for estimating relief (default: the best)")
+    add_relief_options(parser)
     parser.set_defaults(run=_scan)
 
 

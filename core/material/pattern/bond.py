@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.arrays import Array
-from ...inference.field.courses import TRAITS
 from ...model.model import Courses
+from ...model.network import PIECE_NUMBERS
 from ...readers.exemplar.filters import blur
 from ...readers.exemplar.load import Exemplar
 from .lattice import Lattice
@@ -18,12 +18,12 @@ _JOINT_CONTRAST = 0.2  # of a cross joint, as a share of the joints between cour
 
 @dataclass(frozen=True, eq=False)
 class Bond:
-    """How the exemplar itself is laid."""
+    """The courses and the cross joints that were measured in an exemplar."""
 
     courses: Courses
     frequency: float  # of the lattice across the courses, in cycles per pixel
     joints: dict[int, Array]  # by course: the cross joints' positions, with one beyond each end
-    traits: dict[int, Array]  # by course: [pieces, TRAITS], how each piece differs from the others
+    traits: dict[int, Array]  # by course: [pieces, PIECE_NUMBERS], how each piece differs from the others
 
     def pieces(self, course: int, along: Array) -> tuple[Array, Array, Array]:
         """As `field.courses.Pieces`, for the real pieces."""
@@ -35,7 +35,7 @@ class Bond:
 
 
 def find_bond(exemplar: Exemplar, lattice: Lattice) -> Bond | None:
-    """None unless the lattice is of level or upright stripes that are parted by narrow joints."""
+    """The masonry bond. None unless the lattice is of level or upright stripes with narrow joints."""
     axis = int(np.abs(lattice.basis[0]).argmax())
     if lattice.basis[1].any() or lattice.basis[0, 1 - axis]:
         return None
@@ -115,8 +115,10 @@ def _maxima(values: Array, least: float, apart: int) -> Array:
 def _traits(means: dict[int, Array]) -> dict[int, Array]:
     """The pieces' principal components by rank, so that they are spread as hashed noise is."""
     every = np.concatenate(list(means.values()))
-    centred = np.pad(every - every.mean(0), ((0, TRAITS), (0, TRAITS)))
-    scores = (centred @ np.linalg.svd(centred, full_matrices=False)[2][:TRAITS].T)[: len(every)].round(6)
+    centred = np.pad(every - every.mean(0), ((0, PIECE_NUMBERS), (0, PIECE_NUMBERS)))
+    scores = (centred @ np.linalg.svd(centred, full_matrices=False)[2][:PIECE_NUMBERS].T)[: len(every)].round(
+        6
+    )
     ranks = np.stack(
         [np.searchsorted(np.sort(s), s) + np.searchsorted(np.sort(s), s, "right") for s in scores.T], 1
     )

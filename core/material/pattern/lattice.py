@@ -61,7 +61,8 @@ def find_lattice(exemplar: Exemplar, insist: bool = False) -> Lattice | None:
         basis, orders = basis * sign + 0.0, orders * sign
         # A wave of twice the length tells neighbouring courses apart, so that they can differ.
         halves = 2 if np.hypot(*basis[0]) >= 4 and abs(orders[0, 0]) != 2 else 1
-        basis, orders = np.vstack([basis / halves, [0, 0]]), np.pad(orders * halves, ((0, 0), (0, 1)))
+        basis = np.vstack([basis / halves, [0, 0]])
+        orders = np.pad(orders * halves, ((0, 0), (0, 1)))
         units = [(1, 0), (2, 0)] if np.hypot(*basis[0]) >= 2 else []
     signed = [max((int(a), int(b)), (-int(a), -int(b))) for a, b in orders]
     harmonics = tuple(dict.fromkeys(units + signed))[:MAX_WAVES]

@@ -40,7 +40,7 @@ def recipe_for(job: TrainJob, device: torch.device, notify: Notify, sizes: Sizes
         job = replace(job, detail=job.detail or 1)  # the papers have no stages
     else:
         base = FastRecipe(subject, device, start, sizes)
-    if not (finer := finer_subjects(job, subject, device)):
+    if not (finer := finer_subjects(job, subject)):
         return base
     notify(f"Detail: up to {1 << len(finer)}, from the exemplar at {finer[-1].size} pixels.")
     return DetailRecipe(base, finer, device, sizes, start)
@@ -54,7 +54,7 @@ def _stages_alone(job: TrainJob, device: torch.device, notify: Notify, sizes: Si
         job, base="", exemplar_size=base.info.exemplar_size, method="auto" if base.info.looks else "sgan"
     )
     subject = fitted_to(base, prepare(job, device, ignore))
-    if not (finer := finer_subjects(job, subject, device)):
+    if not (finer := finer_subjects(job, subject)):
         raise TexganError(
             f"{base.name!r} was learnt at {subject.size} pixels, and the exemplar has too few more to add "
             "detail from. Give the same picture at about twice that size, or four times."

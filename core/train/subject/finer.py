@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import torch
 
 from ...base.arrays import Array
 from ...base.errors import TexganError
@@ -14,14 +13,14 @@ from ...readers.exemplar.filters import resize
 from ...readers.exemplar.load import Exemplar
 from ...readers.exemplar.sources import find_sources
 from ..job import TrainJob
-from .prepare import MAX_PIXELS, load_for, with_estimates
+from .prepare import MAX_PIXELS, load_for, with_all_maps
 from .subject import Subject
 
 _LEAST_GAIN = math.sqrt(2)  # in resolution, for a stage to have something to learn
 _RELIEF = ("height", "normal")
 
 
-def finer_subjects(job: TrainJob, subject: Subject, device: torch.device) -> list[Subject]:
+def finer_subjects(job: TrainJob, subject: Subject) -> list[Subject]:
     """One for each stage: as many as `job.detail` asks for, or else as the exemplars have pixels for."""
     pixels = sum(math.prod(exemplar.shape) for exemplar in subject.exemplars)
     detail = job.detail or max(level for level in DETAILS if level == 1 or pixels * level**2 <= MAX_PIXELS)
@@ -41,7 +40,7 @@ def finer_subjects(job: TrainJob, subject: Subject, device: torch.device) -> lis
         )
     if not possible:
         return []
-    sharpest = [with_estimates(exemplar, device) for exemplar in sharpest] * job.regions
+    sharpest = [with_all_maps(job, exemplar) for exemplar in sharpest] * job.regions
     subjects = [subject]
     for _ in possible:
         sharp = iter(sharpest)

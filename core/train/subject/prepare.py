@@ -11,11 +11,11 @@ from ...base.progress import Notify
 from ...inference.field.looks import RANDOM
 from ...material.pattern.bond import find_bond
 from ...material.pattern.lattice import find_lattice
+from ...material.relief.maps import with_estimates
 from ...model.checks import MAX_LOOKS
 from ...readers.exemplar.load import Exemplar, load_exemplar
 from ...readers.exemplar.sources import Source, find_sources
 from ..job import TrainJob
-from .estimate import estimate_maps
 from .regions import split_regions
 from .subject import Subject
 
@@ -36,7 +36,7 @@ def prepare(job: TrainJob, device: torch.device, notify: Notify) -> Subject:
         )
     exemplars: list[Exemplar] = []
     for source in sources:
-        exemplar = with_estimates(load_for(job, source, job.longer_side, notify), device)
+        exemplar = with_all_maps(job, load_for(job, source, job.longer_side, notify))
         if exemplar.estimated:
             notify(f"{exemplar.name}: {', '.join(exemplar.estimated)} are estimated from the colour.")
         exemplars.append(exemplar)
@@ -67,8 +67,9 @@ def load_for(job: TrainJob, source: Source, longer_side: int, notify: Notify) ->
     return load_exemplar(source, longer_side, not job.keep_lighting and job.regions == 1, notify)
 
 
-def with_estimates(exemplar: Exemplar, device: torch.device) -> Exemplar:
-    return exemplar if "height" in exemplar.maps else estimate_maps(exemplar, device)
+def with_all_maps(job: TrainJob, exemplar: Exemplar) -> Exemplar:
+    """On the CPU, so that every process of a run, and a resumed one, learns from the same maps."""
+    return exemplar if "height" in exemplar.maps else with_estimates(exemplar, job, device="cpu")
 
 
 def _method_line(subject: Subject) -> str:

@@ -12,7 +12,7 @@ from ....model.network import Network
 from ....readers.exemplar.filters import resize
 from ....readers.exemplar.load import Exemplar
 from .direction import has_direction
-from .landmarks import avoided, find_landmarks, rationed
+from .landmarks import avoided, find_landmarks, with_quotas
 from .layout import fit_layout
 from .plan import as_bytes, make_plan, step_for
 from .repeats import Repeats, find_repeats
@@ -20,7 +20,7 @@ from .sizes import piece_sizes
 
 
 def model_of(exemplar: Exemplar, generator: Model | None, notify: Notify) -> Model:
-    """`exemplar` has a height map."""
+    """The scan of an exemplar, which must have a height map."""
     step = step_for(exemplar.shape)
     exemplar = _in_whole_steps(exemplar, step)
     plan = make_plan(exemplar, step)
@@ -30,16 +30,18 @@ def model_of(exemplar: Exemplar, generator: Model | None, notify: Notify) -> Mod
     repeats = None if generator else find_repeats(plan)
     found = find_landmarks(plan, repeats)
     pitch, lap = piece_sizes(plan, repeats, bool(generator), avoided(plan, found))
-    landmarks = rationed(plan, found, np.add(pitch, lap))
+    landmarks = with_quotas(plan, found, np.add(pitch, lap))
     scan = Scan(exemplar.shape, step, exemplar.tileable, pitch, lap, landmarks=landmarks)
     if generator:
         layout, borrowed = fit_layout(generator, plan)
-        scan, weights = replace(scan, layout=layout), weights | borrowed
+        scan = replace(scan, layout=layout)
+        weights = weights | borrowed
         notify(
             f"The layout is {generator.name}'s, with {layout.scale * step:.3g} pixels for each of its own."
         )
     elif repeats:
-        scan, weights["scan.pattern"] = replace(scan, pattern=repeats.pattern), as_bytes(repeats.table)
+        scan = replace(scan, pattern=repeats.pattern)
+        weights["scan.pattern"] = as_bytes(repeats.table)
         notify(_pattern_line(repeats, step))
     else:
         scan = replace(scan, turns=not has_direction(plan))

@@ -10,7 +10,7 @@ _SIDE_LIGHT = 0.12  # the most skew in the slopes of brightness, and the most th
 
 
 def has_direction(plan: Plan) -> bool:
-    """It has if it is streaked or layered, or if light from one side is baked into its colour."""
+    """Whether the picture is streaked or layered, or has light from one side baked into its colour."""
     measured = "height" not in plan.maps.estimated
     for factor in (1, 3, 8):
         planes = shrunk(plan.features[::2], factor)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ....base.errors import TexganError
 from ....model.checks import MAX_SCAN_SIDE, MIN_SCAN_SIDE
 from ....model.file import SUFFIX
+from ...relief.options import ReliefOptions
 
 Point = tuple[float, float]
 
@@ -13,7 +14,7 @@ _MOST_METRES = 10**10
 
 
 @dataclass(frozen=True)
-class ScanJob:
+class ScanJob(ReliefOptions):
     """One picture or PBR set, and the model to make of it. docs/scans.md explains the options.
 
     Places count the picture's own pixels, as (x, y) from its top left.
@@ -29,10 +30,13 @@ class ScanJob:
     mask: Path | None = None  # a picture that is black or transparent over what is to be left out
     keep_lighting: bool = False
     keep_perspective: bool = False
+    keep_cracks: bool = False
     exemplar_size: int = MAX_SCAN_SIDE  # a longer side is shrunk to this
     credit: str = ""
+    device: str = "auto"  # that relief is estimated on
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         paths = [self.exemplars] if isinstance(self.exemplars, str | Path) else self.exemplars
         object.__setattr__(self, "exemplars", tuple(Path(path).expanduser() for path in paths))
         object.__setattr__(self, "out", Path(self.out).expanduser())

@@ -1,4 +1,4 @@
-"""Finding what the eye would know again: a knot, a leaf, a stain."""
+"""Finding landmarks, whose repeats the eye would notice: a knot, a leaf, a stain."""
 
 import numpy as np
 
@@ -24,13 +24,17 @@ _CORE = 0.75  # of a large landmark's radius: by less than that it is not known 
 
 
 def find_landmarks(plan: Plan, repeats: Repeats | None) -> dict[Landmark, float]:
-    """Each with its rarity, the highest first."""
-    factor, wrap = max(1, round(plan.side / _SIDE)), plan.tileable
-    small, known = shrunk(plan.features, factor), shrunk(plan.known, factor) > 0.99
+    """The landmarks, each with its rarity, the rarest first."""
+    factor = max(1, round(plan.side / _SIDE))
+    wrap = plan.tileable
+    small = shrunk(plan.features, factor)
+    known = shrunk(plan.known, factor) > 0.99
     # Without the pattern, a stain on a tile stands out; but without the courses, so would each cross joint.
     unusual = shrunk(plan.features - repeats.picture, factor) if repeats and not repeats.jointed else small
-    rarities, most = _rarities(unusual[:2], known, wrap), _MOST_COVERED[bool(repeats)]
-    rarity, found = rarities.max(0), {}
+    rarities = _rarities(unusual[:2], known, wrap)
+    most = _MOST_COVERED[bool(repeats)]
+    rarity = rarities.max(0)
+    found = {}
     plain = known & (rarity < _RARE)
     for _ in range(MAX_LANDMARKS):
         y, x = divmod(int(rarity.argmax()), rarity.shape[1])
@@ -58,12 +62,16 @@ def avoided(plan: Plan, found: dict[Landmark, float]) -> Array:
     return marked
 
 
-def rationed(plan: Plan, found: dict[Landmark, float], piece: Array) -> tuple[Landmark, ...]:
-    """Those that cannot be covered count for as long as they leave room for pieces of that size."""
-    shape, factor = np.array(plan.shape), max(1, round(plan.side / _SIDE))
-    small, half = tuple(shape // factor), piece / (2 * factor)
+def with_quotas(plan: Plan, found: dict[Landmark, float], piece: Array) -> tuple[Landmark, ...]:
+    """The landmarks that get a quota. One that cannot be covered must leave room for pieces of that size."""
+    shape = np.array(plan.shape)
+    factor = max(1, round(plan.side / _SIDE))
+    small = tuple(shape // factor)
+    half = piece / (2 * factor)
     free = (_distances(small, shape / (2 * factor), shape / (2 * factor) - half, False) <= 0) | plan.tileable
-    kept, everywhere, striking = [], free.sum(), _striking(found)
+    kept = []
+    everywhere = free.sum()
+    striking = _striking(found)
     for mark in found:
         if not mark.cover:
             at = np.array([mark.y, mark.x]) // factor

@@ -48,7 +48,8 @@ def _likeness(features: Array, tileable: bool) -> Array:
 def _peaks(likeness: Array, shortest: float) -> list[Array]:
     """The shortest of the shifts that bring the picture back, to a fraction of a pixel."""
     around = {move: np.roll(likeness, move, (0, 1)) for move in product((-1, 0, 1), repeat=2)}
-    sides, found = np.array(likeness.shape), []
+    sides = np.array(likeness.shape)
+    found = []
     for y, x in np.argwhere((likeness > _ALIKE) & (likeness >= np.max(list(around.values()), 0))):
         before, after = (np.array([around[way, 0][y, x], around[0, way][y, x]]) for way in (1, -1))
         fraction = (after - before) / (2 * (likeness[y, x] - np.minimum(before, after)) + 1e-9)  # of a tent

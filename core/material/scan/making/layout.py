@@ -31,7 +31,7 @@ def check_generator(generator: Model) -> None:
 
 
 def fit_layout(generator: Model, plan: Plan) -> tuple[Layout, dict[str, Array]]:
-    """Also the weights that the scan must keep, which are those of the generator's first level of detail."""
+    """The layout, and the weights that the scan must keep: those of the generator's first level of detail."""
     info = replace(generator.info, stages=())
     names = layout_maps(generator)
     texture = Texture(generator, (_SAMPLE, _SAMPLE), wrap="none", maps=names, backend="numpy")
@@ -52,7 +52,8 @@ def _scale(sample: Array, plan: Plan, expected: float) -> float:
     shifts = np.arange(-_OCTAVES * _PER_OCTAVE, _OCTAVES * _PER_OCTAVE + 1) / _PER_OCTAVE
     grey = plan.maps.maps["color"].mean(2)
     every = np.arange(-12, -1, 1 / _PER_OCTAVE)
-    ours, lowest = _bands(grey, every), np.log2(3 / min(grey.shape))
+    ours = _bands(grey, every)
+    lowest = np.log2(3 / min(grey.shape))
     errors = np.full(len(shifts), np.inf)
     for number, scale in enumerate(expected * 2**shifts):
         bands = _BANDS - np.log2(scale)
@@ -84,7 +85,8 @@ def _bands(grey: Array, bands: Array) -> Array:
 def _mix(sample: Array, plan: Plan, scale: float) -> Array:
     """The plan's own mix, once each of the generator's channels has the picture's mean and spread."""
     own = np.concatenate(list(plan.maps.maps.values()), 2).transpose(2, 0, 1)
-    own, count = shrunk(own, max(1, round(scale))), len(sample)
+    own = shrunk(own, max(1, round(scale)))
+    count = len(sample)
     gains = own.std((1, 2))[:count] / (sample.std((1, 2)) + 1e-4)
     weights = plan.mix[:, :count] * gains
     means = plan.mix[:, :4] @ own.mean((1, 2)) + plan.mix[:, 4]

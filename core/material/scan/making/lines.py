@@ -20,7 +20,7 @@ _LEAST_CHANGE = 0.002  # of the picture, that a corner must move by
 
 
 class _Lines(NamedTuple):
-    """Those that are about level."""
+    """A family of lines that are about horizontal."""
 
     slope: float
     fan: float
@@ -48,7 +48,7 @@ def straightening(colour: Array) -> Array | None:
 
 
 def _lines(grey: Array) -> _Lines | None:
-    """Of joints, or else of edges whose light side changes as they go, like those of a chequered floor."""
+    """The lines of joints, or else of edges whose light side alternates, as in a chequered floor."""
     found = _family(grey)
     if found and not found.through:
         edges = _family(np.abs(np.gradient(smoothed(grey, 1.5), axis=0)))
@@ -58,7 +58,8 @@ def _lines(grey: Array) -> _Lines | None:
 
 def _family(grey: Array) -> _Lines | None:
     slope = fan = 0.0
-    steps, through = np.array([0.05, 0.2]), False
+    steps = np.array([0.05, 0.2])
+    through = False
     for number, (side, parts) in enumerate(_STAGES):
         edges = _Edges(grey, side, parts)
         if number == 0:
@@ -109,7 +110,8 @@ class _Edges:
         small = shrunk(grey, max(1, round(np.sqrt(grey.size) / side)))
         ridges = smoothed(small, 1, axes=(0,)) - smoothed(small, 3, axes=(0,))
         self._values = np.tanh(ridges / (2 * ridges.std() + 1e-6)).ravel().astype(np.float64)
-        self._length, self._parts = max(small.shape), parts
+        self._length = max(small.shape)
+        self._parts = parts
         rows, columns = (np.arange(count, dtype=np.float32) for count in small.shape)
         self._y, self._x = (
             (rows[:, None] - rows.mean()) / self._length,

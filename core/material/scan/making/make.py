@@ -18,8 +18,9 @@ from ....model.library import find_model, load_model
 from ....model.model import Model
 from ....readers.exemplar.archives import unpacked
 from ....readers.exemplar.sources import Source, find_sources
+from ...relief.maps import with_estimates
+from ...traits.scan import with_scan_traits
 from .describe import model_of
-from .estimate import with_estimates
 from .job import ScanJob
 from .layout import check_generator
 from .prepare import prepare
@@ -29,7 +30,8 @@ _THUMBNAIL = 256
 
 def make_scan(job: ScanJob, report: Report = ignore, notify: Notify = ignore) -> Model:
     """Make a model that lays the job's picture in pieces, and write it to `job.out` with a thumbnail."""
-    with reading([*job.exemplars, *filter(None, [job.mask, job.layout and find_model(job.layout)])]):
+    others = (job.mask, find_model(job.layout) if job.layout else None)
+    with reading([*job.exemplars, *filter(None, others)]):
         return _make_scan(job, report, notify)
 
 
@@ -39,14 +41,17 @@ def _make_scan(job: ScanJob, report: Report, notify: Notify) -> Model:
     if generator:
         check_generator(generator)
     with unpacked(job.exemplars) as paths:
-        exemplar = prepare(job, only_source(find_sources(paths)), notify)
+        source = only_source(find_sources(paths))
+        exemplar = prepare(job, source, notify)
     report(0.4)
     if "height" not in exemplar.maps:
-        exemplar = with_estimates(exemplar)
+        delight = not (source.is_set or job.keep_lighting)
+        exemplar = with_estimates(exemplar, job, delight=delight, device=job.device, notify=notify)
         notify(f"{exemplar.name}: {', '.join(exemplar.estimated)} are estimated from the colour.")
     report(0.55)
     made = model_of(exemplar, generator, notify)
     model = Model(job.out.stem, replace(made.info, metres=job.metres, credit=job.credit), made.weights)
+    model = with_scan_traits(model)
     check_info(model.info)
     report(0.75)
     write_model(job.out, model)

@@ -1,12 +1,39 @@
 """Seeing a flat surface from the front, given where the corners of a rectangle on it lie in the photo."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ....base.arrays import Array
 
-_USUAL_FOCUS = 0.85  # of a phone's lens, in lengths of the photo's longer side
-_FOCUS_RANGE = (0.4, 3.0)
+USUAL_FOCUS = 0.85  # of a phone's lens, in lengths of the photo's longer side
+FOCUS_RANGE = (0.4, 3.0)
 _STRIP = 32  # rows at a time, which stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A rectangle on the surface."""
+
+    corners: Array  # [4, 2]: the photo's x and y, clockwise from the top left
+    aspect: float  # its true width over its height
+
+    @classmethod
+    def through(cls, corners: Array, shape: tuple[int, int]) -> "View":
+        """The proportions follow from the lens (Zhang and He 2007), and that from the right angle."""
+        centred = (corners - np.array(shape[::-1]) / 2) / max(shape)
+        across, down, _ = homography(centred).T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            focus = float(np.sqrt(-(across[:2] @ down[:2]) / (across[2] * down[2])))
+        lens = [1, 1, focus if FOCUS_RANGE[0] < focus < FOCUS_RANGE[1] else USUAL_FOCUS]
+        return cls(corners, float(np.linalg.norm(across * lens) / np.linalg.norm(down * lens)))
+
+    @property
+    def shape(self) -> tuple[float, float]:
+        """Height and width from the front, with as many pixels as it covers in the photo."""
+        x, y = self.corners.T
+        area = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+        return float(np.sqrt(area / self.aspect)), float(np.sqrt(area * self.aspect))
 
 
 def homography(corners: Array) -> Array:
@@ -16,34 +43,18 @@ def homography(corners: Array) -> Array:
     return np.column_stack([a * second - c * first, b * fourth - c * first, c * first])
 
 
-def front_shape(corners: Array, shape: tuple[int, int]) -> tuple[float, float]:
-    """The rectangle's height and width: as many pixels as it covers, in its true proportions.
-
-    Those follow from the lens (Zhang and He 2007), and the lens from the right angle, if it shows.
-    """
-    centred = (corners - np.array(shape[::-1]) / 2) / max(shape)
-    across, down, _ = homography(centred).T
-    with np.errstate(divide="ignore", invalid="ignore"):
-        focus = float(np.sqrt(-(across[:2] @ down[:2]) / (across[2] * down[2])))
-    if not _FOCUS_RANGE[0] < focus < _FOCUS_RANGE[1]:
-        focus = _USUAL_FOCUS
-    aspect = np.linalg.norm(across * [1, 1, focus]) / np.linalg.norm(down * [1, 1, focus])
-    x, y = corners.T
-    area = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
-    return float(np.sqrt(area / aspect)), float(np.sqrt(area * aspect))
-
-
 def is_clockwise(corners: Array) -> bool:
-    """And convex, with y pointing down."""
+    """Whether the corners go clockwise round a convex shape, with y pointing down."""
     sides = np.roll(corners, -1, 0) - corners
     following = np.roll(sides, -1, 0)
     return bool((sides[:, 0] * following[:, 1] > sides[:, 1] * following[:, 0]).all())
 
 
 def from_the_front(picture: Array, corners: Array, height: int, width: int) -> Array:
-    """float32 [height, width, channels], bilinear."""
+    """The rectangle within `corners`, resampled bilinearly to float32 [height, width, channels]."""
     planes = np.ascontiguousarray(picture.transpose(2, 0, 1), np.float32).reshape(picture.shape[2], -1)
-    (rows, columns), matrix = picture.shape[:2], homography(corners).astype(np.float32)
+    rows, columns = picture.shape[:2]
+    matrix = homography(corners).astype(np.float32)
     result = np.empty((len(planes), height, width), np.float32)
     u = (np.arange(width, dtype=np.float32) + 0.5) / width
     for top in range(0, height, _STRIP):

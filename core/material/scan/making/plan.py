@@ -30,7 +30,7 @@ class Plan:
 
     @property
     def side(self) -> float:
-        """Of a square with its area."""
+        """The side of a square with the plan's area."""
         return float(np.sqrt(self.known.size))
 
     @property
@@ -38,7 +38,7 @@ class Plan:
         return self.maps.tileable
 
     def stored(self) -> Array:
-        """As the array "scan.plan"."""
+        """The plan as the model file's array "scan.plan"."""
         return np.concatenate([as_bytes(self.features), [np.rint(255 * self.hollows), ~self.known]]).astype(
             np.uint8
         )
@@ -81,7 +81,7 @@ def _mix(samples: Array, guessed: bool) -> Array:
 
 
 def _hollows(height: Array, tileable: bool) -> Array:
-    """Half by rank, which finds the gaps in any ground, and half by depth, which tells a joint from grain."""
+    """Local height in 0..1: half by rank, which finds any gaps, and half by depth, which finds joints."""
     local = height - smoothed(height, _NEIGHBOURHOOD * np.sqrt(height.size), tileable)
     shares = np.linspace(0.005, 0.995, 34)
     levels = np.quantile(local[::3, ::3], shares) + 1e-7 * shares
@@ -90,6 +90,6 @@ def _hollows(height: Array, tileable: bool) -> Array:
 
 
 def _smoothness(colour: Array) -> Array:
-    """Lower on the picture's own strong edges, where a cut is taken for one of them (Kwatra et al. 2003)."""
+    """A cut's cost, which is lower on the picture's strong edges, where it hides (Kwatra et al. 2003)."""
     slopes = np.gradient(smoothed(colour, 1), axis=(1, 2))
     return 1 / (1 + np.square(slopes).sum((0, 1)) / np.float32(_STRONG_EDGE**2))

@@ -9,17 +9,22 @@ from ....base.errors import TexganError
 from ....base.progress import Notify
 from ....model.checks import MIN_SCAN_SIDE
 from ....readers.exemplar.filters import fill_holes, resize
-from ....readers.exemplar.lighting import evened
 from ....readers.exemplar.load import Exemplar, load_exemplar, size_of
 from ....readers.exemplar.sources import Source
 from ....readers.pictures import read_mask
+from ...relief.photo import evenly_lit
+from .cracks import long_cracks
 from .job import ScanJob
 from .lines import straightening
-from .perspective import from_the_front, front_shape, is_clockwise
+from .perspective import View, from_the_front, is_clockwise
+from .vanishing import front_view, line_families
 
 _FLAT = 0.6 / 255  # a deviation in every map that leaves no texture
 _LEAST_KNOWN = 0.05  # of what is left after cropping to it
 _SLENDEREST = 16
+# Radians by which lines a picture apart converge: worth undoing, worth a warning, beyond `straightening`.
+_NOTICEABLE, _HARMFUL, _STEEP = 0.06, 0.25, 0.6
+_DIAGONAL = 0.4  # radians from the axes, beyond which `straightening` does not look
 
 
 def prepare(job: ScanJob, source: Source, notify: Notify) -> Exemplar:
@@ -28,29 +33,54 @@ def prepare(job: ScanJob, source: Source, notify: Notify) -> Exemplar:
 
     shape = size_of(source)
     corners = _corners(job, shape)
-    kept = shape if corners is None else front_shape(corners, shape)
+    kept = shape if corners is None else View.through(corners, shape).shape
     scale = min(1.0, job.exemplar_size / max(kept))
     _check_shape(source.name, round(kept[0] * scale), round(kept[1] * scale))
     if scale < 1:
         say(f"it is shrunk from {max(kept):.0f} to {job.exemplar_size} pixels.")
     exemplar = load_exemplar(source, round(max(shape) * scale), False, notify, patch=False)
     if job.mask:
-        exemplar = _masked(exemplar, read_mask(job.mask.expanduser()))
+        exemplar = _masked(
+            exemplar, resize(read_mask(job.mask).max(2, keepdims=True), *exemplar.shape)[..., 0] > 0.5
+        )
     if job.crop and corners is not None:
         (left, top), (right, bottom) = np.rint(corners[::2] * scale).astype(int)
         exemplar = _cropped(exemplar, slice(top, bottom), slice(left, right), job.exemplar_size)
     elif corners is not None:
-        exemplar = _straightened(exemplar, corners * scale, job.exemplar_size)
+        exemplar = _straightened(exemplar, View.through(corners * scale, exemplar.shape), job.exemplar_size)
     exemplar = _trimmed(exemplar)
     _check_contents(exemplar)
     is_photo = not source.is_set and not exemplar.tileable
     if is_photo and not job.keep_lighting:  # first, or a shadow's edge might be taken for a line
-        exemplar = _evenly_lit(exemplar, say)
-    by_lines = is_photo and not (job.keep_perspective or job.corners)
-    if by_lines and (found := straightening(exemplar.maps["color"])) is not None:
-        exemplar = _straightened(exemplar, found, job.exemplar_size)
-        say("it is straightened by the lines of its pattern.")
+        exemplar = evenly_lit(exemplar, say)
+    if is_photo and not (job.keep_perspective or job.corners):
+        exemplar = _straightened_by_lines(exemplar, job.exemplar_size, say)
     _check_shape(source.name, *exemplar.shape)
+    may_crack = not source.is_set and not job.keep_cracks
+    if may_crack and (cracks := long_cracks(exemplar.maps["color"], exemplar.tileable)) is not None:
+        exemplar = _masked(exemplar, ~cracks)
+        say("a long crack is left out, since pieces would cut it into dashes. --keep-cracks keeps it.")
+    return exemplar
+
+
+def _straightened_by_lines(exemplar: Exemplar, most: int, say: Notify) -> Exemplar:
+    """Sums along lines are the more exact, but only vanishing points find diagonal or steep ones."""
+    colour = exemplar.maps["color"]
+    families = line_families(colour)
+    convergence = max((family.convergence for family in families), default=0.0)
+    is_plain = convergence < _STEEP and all(family.slant < _DIAGONAL for family in families)
+    corners = straightening(colour) if is_plain else None
+    view = None if corners is None else View.through(corners, exemplar.shape)
+    if not view and len(families) == 2 and convergence > (_HARMFUL if is_plain else _NOTICEABLE):
+        view = front_view(families[0], families[1], exemplar.shape)
+    if view and min(view.shape) >= MIN_SCAN_SIDE:
+        say("it is straightened by the lines of its pattern.")
+        return _straightened(exemplar, view, most)
+    if convergence > _HARMFUL:
+        say(
+            "it is seen in perspective that could not be undone, so its lines will break where pieces meet. "
+            "It needs the corners of a rectangle: give --corners, or press Pick corners in Blender."
+        )
     return exemplar
 
 
@@ -106,8 +136,7 @@ def _check_contents(exemplar: Exemplar) -> None:
         )
 
 
-def _masked(exemplar: Exemplar, mask: Array) -> Exemplar:
-    known = resize(mask.max(2, keepdims=True), *exemplar.shape)[..., 0] > 0.5
+def _masked(exemplar: Exemplar, known: Array) -> Exemplar:
     known &= True if exemplar.known is None else exemplar.known
     if not known.any():
         raise TexganError(f"The mask leaves nothing of {exemplar.name}. Paint white what is to be kept.")
@@ -129,8 +158,8 @@ def _trimmed(exemplar: Exemplar) -> Exemplar:
     return _cropped(exemplar, slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
 
 
-def _straightened(exemplar: Exemplar, corners: Array, most: int) -> Exemplar:
-    shape = front_shape(corners, exemplar.shape)
+def _straightened(exemplar: Exemplar, view: View, most: int) -> Exemplar:
+    corners, shape = view.corners, view.shape
     height, width = (max(1, round(side * min(1, most / max(shape)))) for side in shape)
     maps = {name: from_the_front(values, corners, height, width) for name, values in exemplar.maps.items()}
     if "normal" in maps:  # they turn as the picture does
@@ -141,11 +170,3 @@ def _straightened(exemplar: Exemplar, corners: Array, most: int) -> Exemplar:
     if known is not None:
         known = from_the_front(known[..., None], corners, height, width)[..., 0] > 0.99
     return replace(exemplar, maps=maps, known=known, tileable=False)
-
-
-def _evenly_lit(exemplar: Exemplar, say: Notify) -> Exemplar:
-    even, known = evened(exemplar.maps["color"], exemplar.known), exemplar.known
-    say("uneven lighting is removed" + ("." if even.rim is None else ", and a hard shadow."))
-    if even.rim is not None:
-        known = ~even.rim if known is None else known & ~even.rim
-    return replace(exemplar, maps=exemplar.maps | {"color": even.colour}, known=known)

@@ -32,7 +32,8 @@ class Repeats:
 
 
 def find_repeats(plan: Plan) -> Repeats | None:
-    found, basis = _in_the_spectrum(plan), large_lattice(plan)
+    found = _in_the_spectrum(plan)
+    basis = large_lattice(plan)
     if basis is None:
         return found
     large = _lattice(plan, basis)
@@ -52,9 +53,11 @@ def _in_the_spectrum(plan: Plan) -> Repeats | None:
     straight = [_straightness(plan.features, axis) for axis in (0, 1)]
     if lattice and (lattice.basis[1].any() or lattice.basis[0].all()):
         return _lattice(plan, lattice.basis / factor)
-    axis, bond = int(np.argmax(straight)), None
+    axis = int(np.argmax(straight))
+    bond = None
     if lattice:
-        axis, bond = int(np.abs(lattice.basis[0]).argmax()), find_bond(small, lattice)
+        axis = int(np.abs(lattice.basis[0]).argmax())
+        bond = find_bond(small, lattice)
     if straight[axis] < _STRAIGHT and not (lattice and lattice.basis[0, axis] * small.shape[axis] > 1.5):
         return None
     width = factor * (bond.courses.width if bond else lattice.repeat) if lattice else plan.side / 8

@@ -25,7 +25,8 @@ def piece_sizes(plan: Plan, repeats: Repeats | None, guided: bool, avoided: Arra
     """The pitch and the lap. `avoided` marks the plan's pixels that most pieces must keep off."""
     pitches, laps = _suited(plan, repeats)
     if guided:
-        pitches, laps = np.minimum(pitches, _GUIDED_PITCH * plan.side), np.full(2, _WIDEST_LAP)
+        pitches = np.minimum(pitches, _GUIDED_PITCH * plan.side)
+        laps = np.full(2, _WIDEST_LAP)
     for marked, smallest in zip((~plan.known, ~plan.known | avoided), _SMALLEST, strict=True):
         blocks = block_sums(marked, _COARSE)
         while pitches.max() > smallest * plan.side:
@@ -39,7 +40,8 @@ def piece_sizes(plan: Plan, repeats: Repeats | None, guided: bool, avoided: Arra
 
 def _suited(plan: Plan, repeats: Repeats | None) -> tuple[Array, Array]:
     """The pitches, and the laps as shares of them."""
-    shape, laps = np.array(plan.shape), np.full(2, _LAP)
+    shape = np.array(plan.shape)
+    laps = np.full(2, _LAP)
     if repeats is None:
         return np.full(2, _PITCH * shape.min()), laps
     pitches = _PITCH * np.minimum(shape, plan.side)

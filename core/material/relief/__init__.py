@@ -1,0 +1,1 @@
+"""Height, normal, occlusion and roughness for a picture that has only colour."""

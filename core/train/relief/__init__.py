@@ -1,0 +1,1 @@
+"""Training the relief estimator, on PBR sets and procedural surfaces under random light."""
