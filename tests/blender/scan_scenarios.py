@@ -61,6 +61,72 @@ def dropped_maps_and_a_masked_open_image_come_onto_the_selection(_, pictures):
     assert (pixels(material)[..., 0] - pixels(material)[..., 1]).max() < 0.5
 
 
+def baked(kind):
+    """What Cycles sees of the active material, over its UVs."""
+    nodes = bpy.context.object.active_material.node_tree.nodes
+    nodes.active = target = nodes.new("ShaderNodeTexImage")
+    target.image = bpy.data.images.new("baked", 128, 128, float_buffer=True, is_data=True)
+    bpy.context.scene.render.engine, bpy.context.scene.cycles.samples = "CYCLES", 1
+    bpy.ops.object.bake(type=kind)
+    values = np.array(target.image.pixels).reshape(128, 128, 4)
+    nodes.remove(target)
+    return values
+
+
+def a_colour_image_gets_maps_whose_controls_act_at_once(folder, pictures):
+    assert "No image texture" in error_of(bpy.ops.texgan.estimate_maps)
+    material = bpy.context.object.active_material
+    bpy.ops.mesh.primitive_plane_add()
+    bpy.context.object.active_material = material
+    tree, controls = material.node_tree, material.texgan_relief
+    shader, texture, place = (
+        tree.nodes["Principled BSDF"],
+        *map(tree.nodes.new, ("ShaderNodeTexImage", "ShaderNodeUVMap")),
+    )
+    photo = texture.image = bpy.data.images.load(str(Path(pictures, "artist", "Made_Color.png")))
+    tree.links.new(texture.outputs[0], shader.inputs["Base Color"])
+    tree.links.new(place.outputs[0], texture.inputs[0])
+    counts = []
+    for _ in range(2):
+        assert bpy.ops.texgan.estimate_maps() == {"FINISHED"}
+        counts.append((len(tree.nodes), len(bpy.data.images)))
+    assert counts[0] == counts[1]
+    assert (texture.image, len(bpy.context.object.data.uv_layers)) == (photo, 1)
+    ours = [each for each in tree.nodes if each.type == "TEX_IMAGE" and each != texture]
+    assert all(each.image.packed_file and each.inputs[0].links[0].from_node == place for each in ours)
+    plain = baked("NORMAL")[..., :2] - 0.5
+    assert plain.std() > 0.05
+
+    controls.surface, controls.invert, controls.coarse, controls.fine = "metal", True, 3, 1
+    assert shader.inputs["Metallic"].default_value == 1
+    assert (baked("NORMAL")[..., :2] * plain).mean() < 0.5 * plain.mean() - 0.002
+    bpy.ops.texgan.save_estimated_maps(directory=str(folder))
+    for kind, suffix, depth in (("NORMAL", "NormalGL", 2), ("ROUGHNESS", "Roughness", 1)):
+        saved = np.array(bpy.data.images.load(str(folder / f"Made_Color_{suffix}.png")).pixels)
+        assert np.abs(saved.reshape(128, 128, 4) - baked(kind))[..., :depth].mean() < 0.02, kind
+    assert "is an input" in error_of(bpy.ops.texgan.save_estimated_maps, directory=str(folder))
+
+    controls.displace = controls.even_colour = True
+    assert tree.nodes["Material Output"].inputs["Displacement"].is_linked
+    assert texture.image != photo
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "a.blend"))
+    material = bpy.context.object.active_material
+    material.texgan_relief.even_colour = False
+    assert material.node_tree.nodes["Image Texture"].image.name == "Made_Color.png"
+
+
+def picked_corners_and_the_surface_reach_the_scan(_, pictures):
+    small()
+    path, options = Path(pictures, "phöne photo.jpg"), bpy.context.scene.texgan_scan
+    options.corners, options.corners_size = (0, 1, 0.75, 1, 0.75, 0, 0, 0), (104, 72)
+    options.corners_of, options.surface = str(path), "metal"
+    model = model_of(scan(path))
+    assert model.info.scan.shape == (78, 72)  # the photo is stored on its side
+    assert "metalness" in model.info.maps
+    assert model_of(scan(Path(pictures, "gravel.zip"))).info.scan.shape == (96, 96)
+
+
 def what_cannot_be_scanned_is_refused_and_leaves_nothing(_, pictures):
     models, material = set(addon("models.gallery").entries()), bpy.context.object.active_material
     assert "No file is chosen" in error_of(bpy.ops.texgan.scan)

@@ -39,6 +39,8 @@ def pictures(tmp_path_factory):
     [
         "photos_zips_and_folders_are_read_as_the_command_line_reads_them",
         "dropped_maps_and_a_masked_open_image_come_onto_the_selection",
+        "a_colour_image_gets_maps_whose_controls_act_at_once",
+        "picked_corners_and_the_surface_reach_the_scan",
         "what_cannot_be_scanned_is_refused_and_leaves_nothing",
     ],
 )

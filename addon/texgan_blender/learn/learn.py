@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..engine import api
+from ..interface import icons
 from ..interface.operating import Operator
 from ..models import gallery
 from ..tasks import background, preferences
@@ -23,7 +24,8 @@ class Learn(Operator):
         return "train" not in background.running
 
     def run(self, context: bpy.types.Context) -> None:
-        chosen, python = context.scene.texgan, preferences.torch_python()
+        chosen = context.scene.texgan
+        python = preferences.torch_python()
         if python is None:
             raise api.TexganError(f"Learning needs torch. {preferences.how_to_get_torch()}")
         with background.starting("train") as task:
@@ -44,7 +46,7 @@ class Learn(Operator):
 def _show_preview(event: Event) -> None:
     if event["event"] == "preview":
         background.previews["train"] = Path(event["path"])
-        gallery.reload_icon(Path(event["path"]))
+        icons.reload_icon(Path(event["path"]))
 
 
 def _add_to_gallery(model: Path) -> None:

@@ -3,9 +3,8 @@
 import bpy
 
 from .. import compat
-from ..interface import widgets
+from ..interface import icons, widgets
 from ..interface.sidebar import Section, panels
-from ..models import gallery
 from ..tasks import background, preferences
 from .source import draw_source
 
@@ -13,7 +12,7 @@ from .source import draw_source
 def _learn(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     chosen = context.scene.texgan
     if picture := background.previews.get("train"):
-        layout.template_icon(gallery.icon_of(picture), scale=8)
+        layout.template_icon(icons.icon_of(picture), scale=8)
     if widgets.task_state(layout, context, "train"):
         return
     if not preferences.has_torch():

@@ -11,8 +11,10 @@ from ..engine import api
 from ..interface.operating import Operator
 from ..learn.source import name_of, source_of
 from ..models import gallery
-from ..tasks import background
+from ..tasks import background, preferences
 from . import task
+from .corners import corners_in_pixels
+from .relief_settings import relief_options
 
 _FROM_A_DROP: Any = {"SKIP_SAVE", "HIDDEN"}
 
@@ -38,9 +40,12 @@ class Scan(Operator):
         return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        chosen, options, given = context.scene.texgan, context.scene.texgan_scan, self._given()
+        chosen = context.scene.texgan
+        options = context.scene.texgan_scan
+        given = self._given()
         if given:  # so that the panel shows it, and Learn takes it next
-            chosen.source, chosen.source_path = "FILE", str(given[0].parent if given[1:] else given[0])
+            chosen.source = "FILE"
+            chosen.source_path = str(given[0].parent if given[1:] else given[0])
 
         def job_in(folder: Path) -> api.learn.ScanJob:
             sources = given or (source_of(chosen, folder),)
@@ -50,8 +55,12 @@ class Scan(Operator):
                 layout="" if options.layout == gallery.AUTOMATIC else options.layout,
                 metres=options.metres,
                 mask=options.mask and images.save_for_engine(options.mask, folder / "scan.mask.npy"),
+                corners=corners_in_pixels(context.scene, sources[0]),
+                keep_cracks=options.keep_cracks,
+                device=preferences.device(),
                 keep_lighting=not chosen.even_light,
                 keep_perspective=not options.straighten,
+                **relief_options(options),
             )
 
         task.scan(job_in)

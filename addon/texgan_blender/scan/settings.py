@@ -3,10 +3,19 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
 
 from ..engine import api
 from ..models import gallery
+from .relief_settings import relief_properties
 
 _OWN_LAYOUT = (gallery.AUTOMATIC, "The picture's own", "Its courses or its pattern, if it has any", 0, 0)
 
@@ -41,6 +50,18 @@ class ScanSettings(bpy.types.PropertyGroup):
         description="A generator of this material, which then decides where things lie",
         items=_layouts,
     )
+    keep_cracks: BoolProperty(
+        name="Keep long cracks",
+        description="Do not leave out a lone, long crack, which pieces cut into dashes",
+    )
+    corners: FloatVectorProperty(
+        description="The u and v of a rectangle's four corners in the picture", size=8, min=0, max=1
+    )
+    corners_size: IntVectorProperty(description="That picture's width and height", size=2)
+    corners_of: StringProperty(description='That picture: its path as it was chosen, or "image NAME"')
+
+
+ScanSettings.__annotations__.update(relief_properties())
 
 
 def attach() -> None:

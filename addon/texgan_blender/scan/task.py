@@ -7,13 +7,12 @@ from typing import Any
 import bpy
 
 from ..engine import api
+from ..interface.operating import notice
 from ..material import hooks
 from ..models import gallery
 from ..tasks import background, preferences
 from ..tasks.client import Event, Task
 from .decoding import decode
-
-_NOTES_SHOWN = 3  # the last ones say what was done to the picture; the first lists its files
 
 
 def scan(job_in: Callable[[Path], api.learn.ScanJob]) -> None:
@@ -21,7 +20,8 @@ def scan(job_in: Callable[[Path], api.learn.ScanJob]) -> None:
     with background.starting("scan") as task:
         job = job_in(task.folder)
         task.start(preferences.torch_python(), {"task": "scan", "job": api.to_record(job)})
-    selection, notes = _selection(), []
+    selection = _selection()
+    notes = []
 
     def follow(event: Event) -> None:
         if event["event"] == "decode":
@@ -33,7 +33,8 @@ def scan(job_in: Callable[[Path], api.learn.ScanJob]) -> None:
     def finish(task: Task) -> None:
         if task.result is not None:
             gallery.release()
-            background.news["scan"] = " ".join(notes[1:][-_NOTES_SHOWN:])
+            # The first note only lists the files. Those that name an option are advice, and come first.
+            background.news["scan"] = notice(sorted(notes[1:], key=lambda note: "--" not in note))
             _use(job.out.stem, selection == _selection())
 
     background.watch("scan", follow, finish)
