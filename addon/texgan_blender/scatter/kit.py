@@ -1,5 +1,6 @@
 """The engine's kit as Blender's collections, meshes and materials, which all of a file's terrains share."""
 
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -12,20 +13,42 @@ from ..engine import api
 TINT = "texgan_tint"  # an instance's attribute: its colour is multiplied by 1 + this
 _KEY = "texgan_kit"
 _SHADE = "Shade"
-_SHADOW = 0.5  # of a leaf card: light shadows stand in for the many bounces that brighten a real wood
+_SHADING_CARDS = 4  # one leaf card in so many casts a shadow
+_CARD_TRIANGLES = 8  # of a bough, or of four sprays
 _TRANSLUCENCY = (0.55, 0.65, 0.35)  # the light that passes through a leaf, beside what it reflects
 
 
 def collection_of(kind: str, far: bool) -> Any:
-    """An object for each variant. It is in no scene, and is made when it is first asked for."""
+    """An object or a collection for each variant. It is in no scene, and is made when it is first asked for."""
     name = f"{kind} far" if far else kind
     if found := _find(bpy.data.collections, name):
         return found
     collection = bpy.data.collections.new(f"TexGAN {name}")
     collection[_KEY] = name
     for variant in range(api.terrain.KINDS[kind].variants):
-        mesh = _mesh(f"TexGAN {name} {variant + 1}", api.terrain.prop(kind, variant, far))
-        collection.objects.link(bpy.data.objects.new(mesh.name, mesh))
+        label, parts = f"TexGAN {name} {variant + 1}", api.terrain.prop(kind, variant, far)
+        if api.terrain.kit_material(parts[-1].material).cutout:
+            collection.children.link(_leafy(label, *parts))
+        else:
+            collection.objects.link(bpy.data.objects.new(label, _mesh(label, parts)))
+    return collection
+
+
+def _leafy(name: str, wood: Any, leaves: Any) -> Any:
+    """A plant as two objects, of which the one with most of the leaves casts no shadow.
+
+    Light passes through many leaves in a real wood. With all of them in its way a render is black, and slow.
+    """
+    cards = np.arange(len(leaves.triangles)) // _CARD_TRIANGLES
+    solid, thin = (
+        replace(leaves, triangles=leaves.triangles[(cards % _SHADING_CARDS == 0) == casts])
+        for casts in (True, False)
+    )
+    collection = bpy.data.collections.new(name)
+    collection.objects.link(bpy.data.objects.new(name, _mesh(name, (wood, solid))))
+    foliage = bpy.data.objects.new("TexGAN foliage", _mesh("TexGAN foliage", (thin,)))
+    foliage.visible_shadow = foliage.visible_diffuse = False
+    collection.objects.link(foliage)
     return collection
 
 
@@ -94,8 +117,6 @@ def _material(name: str) -> Any:
         shader = add("AddShader", 5, 0, shader, add("BsdfTranslucent", 4, 1, through)[0])[0]
     if source.cutout:
         solid = add("Math", 5, -1, picture[1], 0.4, operation="GREATER_THAN")[0]
-        thinning = add("Math", 5, -2, add("LightPath", 4, -2)[1], _SHADOW - 1, 1, operation="MULTIPLY_ADD")[0]
-        solid = add("Math", 6, -1, solid, thinning, operation="MULTIPLY")[0]
         shader = add("MixShader", 6, 0, solid, add("BsdfTransparent", 5, 1)[0], shader)[0]
         compat.allow_transparency(material)
     add("OutputMaterial", 7, 0, shader)

@@ -16,7 +16,7 @@ from . import ground_nodes, instance_nodes, kit
 from .ground_nodes import Nodes
 
 _NAME = "TexGAN scatter"
-_SHARES = {"points": 0.6, "grass": 0.3, "stone": 0.1}  # of the viewport's budget
+_SHARES = {"points": 0.56, "grass": 0.3, "stone": 0.1}  # of the viewport's budget; near plants are two each
 _COVER_SPACINGS = {"grass": 0.62, "stone": 0.55}  # metres, for a rule's spacing of 1
 _MOST_TINT = 3.0
 
