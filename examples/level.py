@@ -87,7 +87,7 @@ def render(options: argparse.Namespace) -> None:
     land = generate(options)
     views = views_of(land)
     light(scene)
-    scene.render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", options.samples, 1
+    scene.render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", options.samples, 2
     scene.cycles.use_denoising = bpy.app.version >= (4, 0)  # Debian's older build has no denoiser
     scene.cycles.denoising_prefilter, scene.cycles.filter_width = "NONE", 1.2  # keep the ground's grain
     scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16

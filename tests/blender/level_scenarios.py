@@ -48,7 +48,9 @@ def paint(obj, key, values):
 
 
 def stand_on_grass(obj):
-    cover = addon("data.images").pixels_of(addon("scatter.modifier").cover_of(part(obj, "scatter")))[..., 0]
+    cover = addon("data.images").pixels_of(
+        addon("scatter.modifier").images_of(part(obj, "scatter"))["Cover"]
+    )[..., 0]
     row, column = np.add(np.unravel_index(cover[20:-20, 20:-20].argmax(), (88, 88)), 20)
     eyes = points_of(obj).reshape(128, 128, 3)[127 - row, column] + (0, 0, 1.7)
     bpy.context.scene.camera.location = eyes
@@ -71,6 +73,7 @@ def scatter_stands_on_the_ground_and_follows_sculpting_within_a_budget(folder):
 
     chosen.reach, chosen.rise = 200, 15
     stroke("raise", (0.5, 0.5))
+    assert not node(obj.active_material, "color").image.is_float
     assert np.abs(over_ground(obj, drawn(obj, "conifer", "broadleaf"))).max() < 0.05
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "planted.blend"))
     count = len(drawn(obj, ""))

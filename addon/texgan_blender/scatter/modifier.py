@@ -26,14 +26,14 @@ def group_of(holder: bpy.types.Object) -> Any:
     return modifier and modifier.node_group
 
 
-def cover_of(holder: bpy.types.Object) -> Any:
-    """The image of the ground cover's densities that it reads."""
+def images_of(holder: bpy.types.Object) -> dict[str, Any]:
+    """The images that its ground cover reads, by the names of their inputs."""
     group = group_of(holder)
-    node = group and tagged(group, "fine")
-    return node and node.inputs["Cover"].default_value
+    node = group and tagged(group, "kind.grass")
+    return {name: node.inputs[name].default_value for name in ("Cover", "Color")} if node else {}
 
 
-def set_up(holder: bpy.types.Object, cover: Any) -> None:
+def set_up(holder: bpy.types.Object, images: dict[str, Any]) -> None:
     """Bring the group of `holder`, the scatter's object, up to date with the terrain that is its parent."""
     obj, drawing = holder.parent, holder.parent.texgan_scatter
     rules = api.terrain.rules_of(record.job_of(obj).scatter_rules)
@@ -41,14 +41,12 @@ def set_up(holder: bpy.types.Object, cover: Any) -> None:
     rows, columns = obj.texgan.vertices
     # The fine ground would cover the artist's holes and other materials.
     plain = len(obj.material_slots) == 1 and len(obj.data.polygons) == (rows - 1) * (columns - 1)
-    common = {
+    common = images | {
         "Terrain": obj,
         "Rows": rows,
         "Columns": columns,
         "Metre": 1 / obj.texgan.unit,
         "Extent": (*land.extent_of(obj), 1),
-        "Cover": cover,
-        "Color": land.images_of(obj).get("color"),
         "Material": land.material_of(obj),
         "UV map": obj.data.uv_layers[0].name if obj.data.uv_layers else "",
         "Fine": float(drawing.fine_ground and plain),

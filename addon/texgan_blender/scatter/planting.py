@@ -36,10 +36,9 @@ def _receive(obj: bpy.types.Object, event: Event) -> None:
     is_new = not parts.find(obj, ROLE)
     holder = parts.emptied(obj, ROLE)
     _store_points(holder.data, obj, points, event["kinds"])
-    old = modifier.cover_of(holder)
-    modifier.set_up(holder, _cover_image(holder.name, cover))
-    if old and not old.users:
-        bpy.data.images.remove(old)
+    olds = modifier.images_of(holder).values()
+    modifier.set_up(holder, _cover_images(holder.name, cover))
+    bpy.data.batch_remove([old for old in olds if old and not old.users])
     for scene in obj.users_scene if is_new else ():
         if cycles := getattr(scene, "cycles", None):
             cycles.transparent_max_bounces = max(cycles.transparent_max_bounces, _TRANSPARENT_BOUNCES)
@@ -69,15 +68,26 @@ def _store_points(mesh: bpy.types.Mesh, obj: bpy.types.Object, points: Any, kind
     mesh.update()
 
 
-def _cover_image(name: str, densities: Any) -> Any:
-    """The densities of grass and of stones, and how rough the ground is: not at all in water or on roads."""
+def _cover_images(name: str, densities: Any) -> dict[str, Any]:
+    """The densities of grass and stones with the ground's roughness, and a copy of the ground's colour.
+
+    Geometry nodes turn any image that they read into linear floats, so they must not get the terrain's own.
+    """
     assert live.current
-    canvas, pixels = live.current.canvas, np.ones((*densities.shape[:2], 4), np.float32)
-    dry, paved = 1 - canvas.plane("water"), canvas.plane("splat2", 3)
-    pixels[..., :2] = densities * (dry * (1 - paved))[..., None]
-    pixels[..., 2] = dry * (1 - paved) * (1 - 0.7 * canvas.plane("splat2", 2))  # a beach is smooth
-    image = bpy.data.images.new(f"{name} cover", *pixels.shape[1::-1], is_data=True)
-    image.pixels.foreach_set(pixels[::-1].ravel())
+    canvas = live.current.canvas
+    open_ground = (1 - canvas.plane("water")) * (1 - canvas.plane("splat2", 3))  # neither water nor road
+    rough = open_ground * (1 - 0.7 * canvas.plane("splat2", 2))  # a beach is smooth
+    cover = [densities[..., 0] * open_ground, densities[..., 1] * open_ground, rough]
+    colour = [canvas.plane("color", channel)[::2, ::2] for channel in range(3)]
+    return {
+        "Cover": _image(f"{name} cover", cover, is_data=True),
+        "Color": _image(f"{name} color", colour, is_data=False),
+    }
+
+
+def _image(name: str, planes: list[Any], is_data: bool) -> Any:
+    image = bpy.data.images.new(name, *planes[0].shape[::-1], is_data=is_data)
+    image.pixels.foreach_set(np.dstack([*planes, np.ones_like(planes[0])])[::-1].astype(np.float32).ravel())
     images.pack_in(image)
     return image
 
@@ -85,7 +95,7 @@ def _cover_image(name: str, densities: Any) -> Any:
 def refresh(obj: bpy.types.Object) -> None:
     """Apply a change that needs no new points: of the drawing's settings, or of a kind's meshes."""
     if IS_SUPPORTED and (holder := parts.find(obj, ROLE)):
-        modifier.set_up(holder, modifier.cover_of(holder))
+        modifier.set_up(holder, modifier.images_of(holder))
 
 
 def _follow_viewer() -> float:
