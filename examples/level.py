@@ -69,7 +69,7 @@ def light(scene: Any) -> None:
         tree.links.new(source.outputs[2 if source == parts else 0], target.inputs[0])
     low, high = sky.color_ramp.elements
     low.color, high.color, high.position = HORIZON, ZENITH, 0.5
-    background.inputs[1].default_value = 0.8
+    background.inputs[1].default_value = 1.05
 
 
 def aim(camera: Any, land: Any, view: View) -> None:
@@ -87,11 +87,15 @@ def render(options: argparse.Namespace) -> None:
     land = generate(options)
     views = views_of(land)
     light(scene)
-    scene.render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", options.samples, 2
+    scene.render.engine = "CYCLES"
+    scene.cycles.samples = options.samples
+    scene.cycles.max_bounces = 2
     scene.cycles.use_denoising = bpy.app.version >= (4, 0)  # Debian's older build has no denoiser
-    scene.cycles.denoising_prefilter, scene.cycles.filter_width = "NONE", 1.2  # keep the ground's grain
+    scene.cycles.denoising_prefilter = "FAST"
+    scene.cycles.filter_width = 1.2  # keeps the ground's grain
     scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16
-    scene.render.image_settings.file_format, scene.render.use_persistent_data = "JPEG", True
+    scene.render.image_settings.file_format = "JPEG"
+    scene.render.use_persistent_data = True
     scene.view_settings.view_transform = "Standard"
     for name in options.views:
         aim(scene.camera, land, views[name])

@@ -19,7 +19,7 @@ _TRANSLUCENCY = (0.55, 0.65, 0.35)  # the light that passes through a leaf, besi
 
 
 def collection_of(kind: str, far: bool) -> Any:
-    """An object or a collection for each variant. It is in no scene, and is made when it is first asked for."""
+    """An object or a collection for each variant. It is in no scene, and is made when first asked for."""
     name = f"{kind} far" if far else kind
     if found := _find(bpy.data.collections, name):
         return found

@@ -71,7 +71,7 @@ def _build(graph: Graph) -> None:
     gloss = graph.node(
         "BsdfGlossy" if bpy.app.version < (4, 0) else "BsdfAnisotropic",
         (1, 1, 1, 1),
-        far * 0.18 + 0.06,
+        far * 0.12 + 0.06,
         Normal=normal,
     )[0]
     surface = mixed((grazing * 0.7 + _REFLECTANCE) * ramp(depth, 0, 0.05), body, gloss)
