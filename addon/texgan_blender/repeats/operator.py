@@ -25,7 +25,6 @@ class RemoveRepeats(Operator):
         "Give the selection a copy of the active material whose images are larger, and so repeat less. "
         "Its nodes and its scale stay, and the old one stays in the file"
     )
-    bl_options = {"UNDO"}
 
     factor: IntProperty(
         name="Times as wide",
@@ -70,12 +69,17 @@ class RemoveRepeats(Operator):
                 return
             try:
                 background.news["scan"] = " ".join([*_put_on(objects, name, swaps, folder), *notes])
+                if not bpy.app.background:
+                    with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+                        bpy.ops.ed.undo_push(message=RemoveRepeats.bl_label)
             except api.TexganError as error:
                 background.failures["scan"] = str(error)
                 if bpy.app.background:
                     raise
 
         background.watch("scan", follow, lambda _: None)
+        if bpy.app.background:  # where it has waited
+            self.tell("scan", [background.news.get("scan", "")])
 
     def _factor(self, leader: Picture) -> int:
         side = max(api.baking.working_shape(leader.pixels.shape))

@@ -32,6 +32,13 @@ class Texture:
         return tuple(node.name for node in (*self.groups, self.node))
 
     @property
+    def place(self) -> Any:
+        """A value that is equal for textures which lie on each other."""
+        own = self.node.texture_mapping
+        transform = (*own.translation, *own.rotation, *own.scale)
+        return self.node.projection, transform, _coordinates(self.node.inputs[0], self.groups)
+
+    @property
     def obstacle(self) -> str:
         """Why its image cannot be swapped for a larger one, or ""."""
         node, image = self.node, self.node.image
@@ -63,8 +70,11 @@ class Picture:
         sample = api.baking.enlarged(self.pixels.transpose(2, 0, 1), _SAMPLE, _SAMPLE)
         return np.hypot(*np.gradient(sample, axis=(1, 2))).sum(0).ravel()
 
-    def follows(self, other: "Picture") -> bool:
-        return bool(self.edges.std() and np.corrcoef(self.edges, other.edges)[0, 1] > _RELATED)
+    def likeness(self, other: "Picture") -> float:
+        """The correlation of their edges."""
+        return (
+            float(np.corrcoef(self.edges, other.edges)[0, 1]) if self.edges.std() * other.edges.std() else 0.0
+        )
 
 
 class Survey:
@@ -79,6 +89,11 @@ class Survey:
             (e, groups) for out, groups in shaders for e in out.node.inputs if e.identifier in _COLOURS
         ]
         self._colouring = [t for entry, groups in colours for t in _textures([entry], groups, skip=_FACTORS)]
+        self._fed = [  # for each BSDF, the textures that reach it
+            set(_textures(list(out.node.inputs), groups))
+            for out, groups in shaders
+            if "BSDF" in out.node.type
+        ]
         self._showing = _textures(entries, skip=_FACTORS)
         self._untoned = {
             texture
@@ -92,8 +107,7 @@ class Survey:
         self.sets: list[list[Picture]] = []
         together: dict[Any, dict[Any, list[Texture]]] = defaultdict(lambda: defaultdict(list))
         for texture in (texture for texture in used if not texture.obstacle):
-            place = texture.node.projection, _coordinates(texture.node.inputs[0], texture.groups)
-            together[place][texture.node.image].append(texture)
+            together[texture.place][texture.node.image].append(texture)
         found = [sorted(map(Picture, nodes.values()), key=self._rank) for nodes in together.values()]
         for pictures in sorted(found, key=lambda pictures: self._rank(pictures[0])):
             self._add([picture for picture in pictures if np.ptp(picture.pixels, axis=(0, 1)).max() > _FLAT])
@@ -129,13 +143,22 @@ class Survey:
         if not self._is_colour(leader) or not is_tile:
             self.kept += [f"{one.image.name!r} has coordinates of its own" for one in pictures]
             return
-        is_mask = [
-            not set(p.textures).intersection(self._showing) and not p.follows(leader) for p in pictures
-        ]
-        self.kept += [
-            f"{p.image.name!r} is a mask" for p, mask in zip(pictures, is_mask, strict=True) if mask
-        ]
-        self.sets.append([picture for picture, mask in zip(pictures, is_mask, strict=True) if not mask])
+        sets = [[leader]]
+        for picture in pictures[1:]:
+            best = max(
+                sets, key=lambda one: (self._share_a_shader(picture, one[0]), picture.likeness(one[0]))
+            )
+            is_related = picture.likeness(best[0]) > _RELATED
+            if not is_related and not any(self._rank(picture)):  # the colour of a second material
+                sets.append([picture])
+            elif is_related or set(picture.textures).intersection(self._showing):
+                best.append(picture)
+            else:
+                self.kept.append(f"{picture.image.name!r} is a mask")
+        self.sets += sets
+
+    def _share_a_shader(self, one: Picture, other: Picture) -> bool:
+        return any(fed.intersection(one.textures) and fed.intersection(other.textures) for fed in self._fed)
 
     def _add_unconnected(self, material: bpy.types.Material, used: set[Texture]) -> None:
         for node, groups in trees.nodes_in(material.node_tree):
@@ -144,15 +167,11 @@ class Survey:
                 continue
             if not any(output.is_linked for output in node.outputs) or not all(node.image.size):
                 continue
-            for pictures in self.sets:
-                first = pictures[0].textures[0]
-                if _coordinates(node.inputs[0], groups) == _coordinates(first.node.inputs[0], first.groups):
-                    same = next((one for one in pictures if one.image == node.image), None)
-                    if same:
-                        same.textures.append(texture)
-                    else:
-                        pictures.append(Picture([texture]))
-                    break
+            pictures = next((one for one in self.sets if one[0].textures[0].place == texture.place), [])
+            if same := next((one for one in pictures if one.image == node.image), None):
+                same.textures.append(texture)
+            else:
+                pictures.append(Picture([texture]))
 
 
 def _textures(entries: list[Any], groups: trees.Groups = (), skip: tuple[str, ...] = ()) -> list[Texture]:
