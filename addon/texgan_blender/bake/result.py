@@ -128,11 +128,7 @@ def _take_mesh(target: Target, scratch: Scratch) -> str:
     if target.is_remade:
         original = obj.copy()
         original.name = f"{obj.name} before baking"
-        for collection in obj.users_collection:
-            collection.objects.link(original)
-        original.hide_render = True
-        original.select_set(False)
-        original.hide_set(True)
+        original.use_fake_user = True  # in no scene, since exporters take hidden objects too
         scratch.release(mesh)
         mesh.name = f"{obj.data.name} baked"
         for name in [] if had_uvs else obj.data.uv_layers.keys():  # which only served the old material
@@ -142,7 +138,7 @@ def _take_mesh(target: Target, scratch: Scratch) -> str:
         obj.data = mesh
         for slot in obj.material_slots:
             slot.link = "DATA"
-        return f"It has a new mesh. The hidden {original.name!r} keeps the old one, and its modifiers."
+        return f"It has a new mesh. {original.name!r} stays in the file, with the old one and its modifiers."
     if len(fitting.users_of(obj.data)) > 1:
         obj.data = obj.data.copy()
         said = f"{obj.name!r} has a mesh of its own now, so that its linked duplicates stay as they are."

@@ -1,5 +1,6 @@
 """The maps that steer a generator's traits in a unique bake, on the object's unwrap."""
 
+import zlib
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..data import images
 from ..data.meshes import UV_MAP
+from ..data.units import metres_per_unit
 from ..engine import api
 from ..material import record
 from ..weathering import measure, shader
@@ -21,7 +23,10 @@ from .target import Target
 
 _SIDES = (128, 512)  # of a map; the network draws all that is finer
 _SWING = 1.4  # of a trait, from a sheltered place to a fully exposed one
-_SOUND_METAL = 0.7  # how far below its tile's rust metal lies where nothing wears it
+_SOUND_METAL = 0.6  # how far below its tile's rust metal lies where nothing wears it
+_BLOTCHES = 0.25  # the deviation of the rust there
+_WORN_EDGES = (3, 10), (1.0, 0.3)  # by metres: a prop wears all along its edges, and a wall in stretches
+_PATCH = 0.08  # metres: the radius of the patches in which wear comes and goes
 _SECOND_TRAITS = 0.5  # how strongly they follow the masks, beside the first
 
 
@@ -52,7 +57,9 @@ class Steering:
         _, covered = api.baking.fragments(self._region.coordinates(self._target.layout.uv) * side, side, side)
         wear = _SWING * self._exposure
         mean = wear[::-1].ravel()[covered].mean()
-        return wear - (max(mean, _SOUND_METAL) if info.category == "metal" else mean)
+        if info.category != "metal":
+            return wear - mean
+        return wear - max(mean, _SOUND_METAL) + _BLOTCHES * self._noise(2)
 
     @cached_property
     def _exposure(self) -> Any:
@@ -65,15 +72,22 @@ class Steering:
         streaks = masks["streaks"]
         runs = (streaks - api.baking.smoothed(streaks, len(streaks) / 24)).clip(
             0
-        )  # not the even wash of a wall
-        exposure = (
-            1.1 * masks["edges"]
-            + masks["cavities"]
-            + 2.5 * runs
-            + 0.4 * streaks**2
-            + 0.5 * masks["ground"] ** 2
+        )  # without a wall's even wash
+        length = np.ptp(target.layout.points, axis=(0, 1)).max() * metres_per_unit(self._context.scene)
+        edges = 1.1 * masks["edges"] * (np.interp(length, *_WORN_EDGES) + 0.7 * self._noise(0)).clip(0, 1.5)
+        splashes = 0.4 * masks["ground"] ** 2 * self._noise(1).clip(0, 2)
+        return np.minimum(edges + masks["cavities"] + 2.5 * runs + 0.2 * streaks**2 + splashes, 1)
+
+    def _noise(self, stream: int) -> Any:
+        """Smooth, with a deviation of 1. Wear that is even along an edge looks drawn with a ruler."""
+        side, target = self._region.side, self._target
+        texels = target.layout.density() * side / self._region.span  # for each of the scene's units
+        sigma = min(_PATCH / metres_per_unit(self._context.scene) * texels, side / 40)
+        white = np.random.default_rng([zlib.crc32(target.obj.name.encode()), stream]).normal(
+            size=(side, side)
         )
-        return np.minimum(exposure, 1)
+        noise = api.baking.smoothed(white, sigma)
+        return (noise - noise.mean()) / noise.std()
 
     def _given(self, material: bpy.types.Material, name: str, value: Any) -> Any:
         """A trait's number, or its painted map as the material repeats it over the surface."""
