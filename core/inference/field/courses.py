@@ -18,7 +18,6 @@ from ...model.model import Courses
 from ...model.network import PIECE_NUMBERS
 from .noise import NOISE_MEAN, NOISE_STD, noise_bytes
 
-TRAITS = PIECE_NUMBERS
 NO_JOINT = 100  # course widths away, where there are none
 SHIFT_STEPS = 640  # a course's own shift is a byte over this, in pieces
 _BLOCK = 32
