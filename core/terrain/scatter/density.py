@@ -51,6 +51,8 @@ class DensityField:
             if rule.layer is not None and rule.layer not in self._layer_names:
                 raise unknown("layer", rule.layer, self._layer_names)
         self._masks = {rule.kind: _read_mask(Path(rule.mask).expanduser()) for rule in rules if rule.mask}
+        # Now, since maps that are made after the survey reuse it, and differ by rounding from those before.
+        _ = terrain.editor.ground
         self._roads = self._road_cells()
         self._kept: dict[Window, Block] = {}
 
