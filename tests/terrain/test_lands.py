@@ -209,7 +209,8 @@ def test_a_road_is_a_smooth_curve_of_a_limited_grade_that_leaves_the_river_open(
     assert np.abs(ground - road.points[:, 2])[~ndimage.binary_dilation(road.bridges)].max() < 0.15
     assert road.bridges.any()
     assert (road.points[:, 2] - ground)[road.bridges].max() > 1
-    assert np.abs(maps["water"] - before["water"])[before["water"] > 0.9].max() < 0.2
+    assert maps["water"][before["water"] > 0.9].min() > 0.5
+    assert maps["water"][before["water"] == 0].max() < 0.5
     assert weights(maps)["road"][maps["road"][..., 0] == 1].min() == 1
 
 
