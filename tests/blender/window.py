@@ -17,14 +17,15 @@ _COLUMN, _STEP = 150, 15
 
 
 class Window:
-    def __init__(self, folder, environment):
-        self.folder, self.environment = folder, environment
+    def __init__(self, folder, environment, blender):
+        self.folder, self.environment, self.blender = folder, environment, blender
 
     def ask(self, expression):
         (self.folder / "asking").write_text(expression)
         (self.folder / "asking").rename(self.folder / "question")
         answer = self.folder / "answer"
-        wait_until(answer.exists, expression)
+        wait_until(lambda: answer.exists() or self.blender.poll() is not None, expression)
+        assert answer.exists(), (self.folder / "log").read_text()
         reply = json.loads(answer.read_text())
         answer.unlink()
         assert "error" not in reply, reply
@@ -112,8 +113,11 @@ def open_window(archive, folder, environment):
             archive,
             folder,
         ]
-        with (folder / "log").open("w") as log, process(command, env=environment, stdout=log, stderr=log):
-            window = Window(folder, environment)
+        with (
+            (folder / "log").open("w") as log,
+            process(command, env=environment, stdout=log, stderr=log) as blender,
+        ):
+            window = Window(folder, environment, blender)
             window.settle()
             window.open_tab()
             yield window

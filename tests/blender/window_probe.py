@@ -47,13 +47,16 @@ def hovered():
 
 
 def show_only(label):
-    for panel in bpy.types.Panel.__subclasses__():
-        if (
-            panel.__name__.startswith("TEXGAN_PT")
-            and not hasattr(panel, "bl_parent_id")
-            and panel.bl_label != label
-        ):
-            panel.poll = classmethod(lambda *_: False)
+    """Take the other panels out of the tab, so that this one comes first."""
+    panels = [panel for panel in texgan._CLASSES if issubclass(panel, bpy.types.Panel)]
+    others = set()
+    for panel in panels:  # parents come first
+        parent = getattr(panel, "bl_parent_id", "")
+        if parent in others or (not parent and panel.bl_label != label):
+            others.add(panel.__name__)
+    for panel in reversed(panels):
+        if panel.__name__ in others:
+            bpy.utils.unregister_class(panel)
     sidebar().tag_redraw()
 
 
