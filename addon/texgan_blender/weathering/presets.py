@@ -200,10 +200,15 @@ def path_for(name: str) -> Path:
 
 
 def save(name: str, layers: list[Values]) -> Path:
+    """One that takes the place of another preset suits the same materials."""
+
     def lines(table: Values) -> str:
         return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in table.items())
 
-    text = lines({"version": VERSION, "name": name.strip()})
+    header: Values = {"version": VERSION, "name": name.strip()}
+    if old := next((one for one in all_presets() if one.key == _key_of(name)), None):
+        header |= {"description": old.description, "suits": old.suits, "on_top": old.on_top}
+    text = lines(header)
     text += "".join(f"\n[[layer]]\n{lines(layer)}" for layer in layers)
     api.write_text(path_for(name), text.replace("\x7f", "\\u007f"))  # TOML forbids a bare DEL; JSON does not
     return path_for(name)

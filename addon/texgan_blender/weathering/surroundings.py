@@ -14,6 +14,7 @@ from . import surfaces
 _NEAR = np.array([3.0, 3.0, np.inf])  # metres: what is farther off neither touches nor shelters
 _MOST_TRIANGLES = 600_000  # of the surroundings; the smallest objects are left out first
 _FLAT = 0.35  # the ground is at most this high for its width
+_WIDE = 3.0  # metres across a floor
 _FOOTING = 0.5  # metres above the lowest object, within which a flat one may start and be the ground
 
 
@@ -113,7 +114,11 @@ class Surroundings:
 
         feet = [part.low[2] for part in parts if not _is_flat(part)]
         self._floor = min([low[2], *feet])
-        ground = [p.triangles for p in parts if _is_flat(p) and p.low[2] < self._floor + _FOOTING]
+        flat = [part for part in parts if _is_flat(part)]
+        # Walls are often sunk into the ground, so a wide floor may lie well above their feet.
+        floors = [p.low[2] for p in flat if (p.high - p.low)[:2].min() > _WIDE and p.low[2] < self.centre[2]]
+        level = max(self._floor, min(floors, default=-np.inf))
+        ground = [part.triangles for part in flat if part.low[2] < level + _FOOTING]
         self._ground = Tree(np.concatenate([np.zeros((0, 3, 3)), *ground]), self.centre)
 
     def ground_level(self, places: Any) -> Any:
