@@ -35,7 +35,9 @@ def exemplar(folder: Path, side: int) -> Path:
 def report_maps(folder: Path, rounds: int) -> None:
     """Whole commands, by CPU time and peak memory, which other work on the machine hardly changes."""
     out = ("--out", str(folder / "maps"))
-    commands = {REFERENCE: (*_COMMAND, "bake", "pebbles", "--size", "2048", "--backend", "numpy", *out)}
+    commands: dict[str, tuple[str, ...]] = {
+        REFERENCE: (*_COMMAND, "bake", "pebbles", "--size", "2048", "--backend", "numpy", *out)
+    }
     for side in (512, 2048, SIDE):
         job = BakeJob(
             "pebbles", folder / f"photo{side}", (side, side), maps=("color",), wrap="none", device="cpu"
