@@ -11,6 +11,7 @@ from .lands.land import Land
 from .layers.site import forms_of
 from .sculpt.carving import Carving
 from .sculpt.roads import Roads
+from .sculpt.tools import Cut
 from .stage import Area, Step, Survey, Water
 from .strokes import Stroke
 
@@ -80,8 +81,10 @@ class Ground:
         area = Area(window, shape, heights.copy())
         beds = [self.drainage.water] if self.survey.options.drain else []
         cuts = self.carving.cuts
-        for step in (*self.steps, *cuts[: self.settled], *beds, *cuts[self.settled :], self.roads):
+        steps: list[Step | Cut] = [*self.steps, *cuts[: self.settled], *beds, *cuts[self.settled :]]
+        for step in steps:
             step.apply(area)
+        self.roads.apply(area)
         return area
 
 

@@ -56,7 +56,7 @@ HILLS = replace(
     snow_line=Line(0, least=1800, real=2200),
     tree_line=Line(0, least=1200, real=1450),
     plants={"conifer": 0.3, "broadleaf": 1, "shrub": 0.8, "rock": 0.3, "grass": 1},
-    sizing=Sizing(12, ((500, 45), (3000, 185), (20_000, 560), (100_000, 1200))),
+    sizing=Sizing(12, ((500, 45), (3000, 185), (20_000, 700), (100_000, 1200))),
 )
 ISLAND = replace(
     HILLS,

@@ -56,7 +56,9 @@ class Cover:
     def weights(self, site: Site) -> Array:
         """[layers, height, width], which sum to 1."""
         numbered = list(enumerate(self.layers))[::-1]
-        covers = [(number, self._mask(layer.mask, site)) for number, layer in numbered if layer.mask]
+        covers: list[tuple[int, Array | None]] = [
+            (number, self._mask(layer.mask, site)) for number, layer in numbered if layer.mask
+        ]
         covers += [
             (number, coverage(layer, number, site)) for number, layer in numbered[:-1] if not layer.mask
         ]

@@ -36,7 +36,7 @@ def coverage(layer: Layer, number: int, site: Site) -> Array | None:
         cover = np.zeros_like(ragged)
     else:
         # A limit at the end of its scale is none.
-        limits = [
+        limits: list[tuple[Array, tuple[float, float], tuple[float, float], float]] = [
             (site.slope, layer.slope, (0, 90), _SLOPE_FADE),
             (site.altitude, layer.height, (0, 1), _HEIGHT_FADE),
         ]

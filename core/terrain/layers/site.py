@@ -1,7 +1,7 @@
 """What the layers' rules know of a place."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...base.arrays import Array
 from ...base.plane import Window
 from ...base.streams import TerrainStream
 from ..fractal import fractal, noise_on
-from ..grid import Grid, Shape, ramp, resampled, steepness
+from ..grid import Grid, Shape, ramp, steepness
 from ..stage import Survey
 
 _CLIFFS = (
@@ -20,8 +20,8 @@ _RUNOUT = 9.0  # cells that scree spreads over
 _UNDER_CLIFFS = (0.05, 0.35)  # the shares of cliff within that reach that begin to shed scree, and bury all
 _CURVES = (2.0, 8.0)  # the sigmas, in cells, of the hollows that count
 _OCTAVES = ((110, 0.6), (30, 0.55), (9, 0.45), (2.5, 0.35))  # of the mottling: cells across, and spread
-_WOOD_METRES = 330.0  # across a wood or a clearing, on a map that has room for several
-_LEAST_WOODS = 5  # across a smaller map
+_WOOD_METRES = 330.0  # across a wood or a clearing
+_WOODS_ACROSS = (5, 16)  # the fewest and the most of those along a map
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +71,15 @@ class Site:
     @cached_property
     def woods(self) -> Array:
         """Noise of spread 1 that is high where trees would stand, if the ground allowed them."""
-        grid, seed = self.survey.grid, self.survey.seed
-        across = min(_WOOD_METRES / grid.cell, max(grid.shape) / _LEAST_WOODS)
-        ratios = (grid.shape[0] / self.shape[0], grid.shape[1] / self.shape[1])
-        return resampled(
-            lambda cells: fractal(grid, seed, TerrainStream.WOODS, across, cells)[None], self.window, ratios
-        )[0]
+        grid = self.survey.grid
+        return grid.sampled(_woods(grid, self.survey.seed)[None], self.window, self.shape)[0]
+
+
+@lru_cache(maxsize=2)
+def _woods(grid: Grid, seed: int) -> Array:
+    fewest, most = _WOODS_ACROSS
+    across = np.clip(_WOOD_METRES / grid.cell, max(grid.shape) / most, max(grid.shape) / fewest)
+    return fractal(grid, seed, TerrainStream.WOODS, float(across))
 
 
 def forms_of(grid: Grid, heights: Array, cliff_slopes: tuple[float, float] | None) -> Array:

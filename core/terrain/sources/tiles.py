@@ -49,6 +49,7 @@ class ScaledTiles(HeightSource):
         self._ratios = (self._extent[0] / setup.shape[0], self._extent[1] / setup.shape[1])
         self._grid = self._make_grid()
         self._is_guided = guide is not None
+        self._survey: Survey | None = None
         self._was_surveyed = False
         self._strokes = tuple(strokes)
         notify = cache(setup.notify)  # each note once, though there are several decoders
@@ -153,7 +154,7 @@ class ScaledTiles(HeightSource):
     def _use(self, field: TerrainField) -> None:
         self.field = field
         self._pyramid = self._make_pyramid()
-        self._survey: Survey | None = None
+        self._survey = None
 
     def _survey_first(self) -> None:
         """The pyramid keeps what it decodes for the survey, and the windows then only copy it."""

@@ -64,7 +64,8 @@ def find_streams(
     falls = _falls(routes.among(cells), surface.take(cells)) / grid.cell
     begins = (drained.take(cells) >= least * np.maximum(falls / _TORRENT, 1) ** 2) | (drawn.take(cells) > 0)
     flowing = routes.among(cells).flow_accumulation(begins)
-    cells, falls, flowing = (part[flowing > 0] for part in (cells, falls, flowing))
+    kept = flowing > 0
+    cells, falls, flowing = cells[kept], falls[kept], flowing[kept]
     network = routes.among(cells)
 
     area = (drained + drawn).take(cells) * grid.cell**2 / 1e6

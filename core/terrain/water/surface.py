@@ -38,9 +38,9 @@ class WaterSurface:
         land, grid = area.heights, self.survey.grid
         fields = grid.splined(self.channels, area.window, area.shape)
         beds = Beds(fields[4], fields[5] > 0.5, np.zeros_like(land), np.zeros_like(land))
-        near = np.nonzero(fields[2] - fields[3] < REACH - 1)
+        near = fields[2] - fields[3] < REACH - 1
         pixel = grid.metres[1] / area.shape[1]
-        land[near], beds.level[near], edge, half = self._channel(fields[:, *near], land[near], pixel)
+        land[near], beds.level[near], edge, half = self._channel(fields[:, near], land[near], pixel)
         beds.floods[near] |= edge < 0.5 * pixel
         beds.banks[near] = ramp(edge / np.minimum(1 + 0.7 * half, 1.5 * grid.cell), 2, 0)
         beds.open[near] = ramp(edge, 0.75 * pixel + 1, 0)
@@ -52,7 +52,7 @@ class WaterSurface:
         width.
         """
         down, across, length, half, level, still = fields
-        cell, freedom = np.float32(self.survey.grid.cell), self.survey.freedom
+        cell, freedom = self.survey.grid.cell, self.survey.freedom
         # Between two rivers the way turns round and passes through 0, but its length does not.
         distance = cell * np.maximum(np.hypot(down, across), length - 0.7)
         drawn = np.maximum(cell * half, min(_LEAST_HALF[0] * pixel, _LEAST_HALF[1] * cell))
@@ -122,5 +122,5 @@ def solve_surface(survey: Survey, heights: Array, springs: Sequence[tuple[int, i
 def _lakes(survey: Survey, ponds: Array, heights: Array) -> Array:
     """The level of each lake on its cells, and -inf elsewhere. A dry land has none."""
     least = max(_LEAST_LAKE[0], _LEAST_LAKE[1] * float(steepness(heights, 1).mean()))
-    deep = np.unique(ponds[ponds - heights > least]) if survey.options.rivers else []
+    deep = np.unique(ponds[(ponds - heights > least) & bool(survey.options.rivers)])
     return np.where(np.isin(ponds, deep) & (ponds > heights), ponds, np.float32(-np.inf))
