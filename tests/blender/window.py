@@ -13,7 +13,7 @@ WIDTH, HEIGHT = 1280, 900
 BLENDER = shlex.split(os.environ.get("TEXGAN_TEST_BLENDER", "blender"))
 # From the sidebar's top right corner.
 TAB, FIRST_PANEL = (10, 175), (130, 16)
-_COLUMN, _STEP = 150, 15
+_COLUMN, _STEP = 150, 18
 
 
 class Window:
@@ -37,10 +37,10 @@ class Window:
     def send(self, *words):
         subprocess.run(["xdotool", *map(str, words)], env=self.environment, check=True)
 
-    def point(self, from_right, from_top):
+    def point(self, from_right, from_top, nudges=(2, 0)):
         """At a place in the sidebar."""
         right, top = self.ask("sidebar().x + sidebar().width, sidebar().y + sidebar().height")
-        for nudge in (2, 0):  # Blender finds the button under the pointer only when it moves
+        for nudge in nudges:  # Blender finds the button under the pointer only when it moves
             self.send("mousemove", right - from_right + nudge, HEIGHT - top + from_top)
             self.settle()
 
@@ -60,7 +60,7 @@ class Window:
     def find(self, operator, near=365):
         """The place of an operator's button, found by hovering over the sidebar from `near` outward."""
         for down in sorted(range(40, HEIGHT - 160, _STEP), key=lambda down: abs(down - near)):
-            self.point(_COLUMN, down)
+            self.point(_COLUMN, down, nudges=(0,))
             if self.ask("hovered()").startswith(f"bpy.ops.texgan.{operator}("):
                 return _COLUMN, down
         raise AssertionError(f"the sidebar shows no button for {operator}")

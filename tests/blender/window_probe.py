@@ -9,6 +9,7 @@ import bpy
 
 archive, folder = sys.argv[-2], Path(sys.argv[-1])
 bpy.context.preferences.view.show_splash = False
+bpy.context.preferences.system.viewport_aa = "OFF"  # it would redraw each view eight times
 if bpy.app.version >= (4, 2):
     bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
 else:
