@@ -31,8 +31,9 @@ def main() -> None:
     for land in options.lands:
         if options.memory:
             for window in WINDOWS:
-                _, peak, points = run(land, "--scatter", "--wrap", "xy", "--window", window)
-                print(f"{land}, window {window}: {points} points in {peak:.0f} MiB")
+                job = (land, "--wrap", "xy", "--window", window)
+                (_, plain, _), (_, peak, points) = run(*job), run(*job, "--scatter")
+                print(f"{land}, window {window}: {plain:.0f} MiB, and {peak:.0f} MiB with {points} points")
         else:
             plain, _, _ = run(land, "--size", options.size)
             planted, _, points = run(land, "--size", options.size, "--scatter")

@@ -77,7 +77,7 @@ def _bake(
             if scheduler
             else packer.made(surface, export.derived_maps(surface), stream.chunks())
         )
-        stream.write(_watched(made, stream, overview, report))
+        stream.write(_with_progress(made, stream, overview, report))
         files = {key + part.label: path for part in parts for key, path in part.files.items()}
         files |= {sheet.packing.key: sheet.path for sheet in others if not sheet.scratch}
         with drafts.publishing():
@@ -89,7 +89,7 @@ def _bake(
     return Baked(files, record, f"the cluster at {scheduler}" if scheduler else surface.backend)
 
 
-def _watched(
+def _with_progress(
     chunks: Iterable[Made], stream: Stream, overview: Overview, report: Report
 ) -> Iterator[tuple[Window, Packed]]:
     done = (stream.top - stream.area.top) * stream.area.width

@@ -13,6 +13,8 @@ from ..inference.surface import Surface
 
 @dataclass(frozen=True)
 class Made:
+    """One chunk, packed for each kind of file."""
+
     window: Window
     packed: Packed
     sums: Maps  # for the overview
@@ -20,6 +22,8 @@ class Made:
 
 @dataclass(frozen=True)
 class Packer:
+    """Turns windows of a surface into `Made` chunks, here or on a cluster's worker."""
+
     packings: tuple[Packing, ...]
     area: Window
     factor: int  # that the overview is shrunk by

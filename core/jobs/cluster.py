@@ -80,7 +80,7 @@ def _task() -> Callable[..., bytes]:
 def made_on(
     scheduler: str, export: Export[Any, Any], packer: Packer, windows: Iterable[Window]
 ) -> Iterator[Made]:
-    """In the order of `windows`. Dask makes a lost worker's chunks again."""
+    """The chunks in the order of `windows`. Dask makes a lost worker's chunks again."""
     distributed = require("distributed", "A cluster", "distributed")
     order = _Order(export, {path: path.expanduser().read_bytes() for path in export.job.pictures}, packer)
     key = uuid.uuid4().hex
@@ -98,13 +98,13 @@ def made_on(
             # As a task's result, the order outlives the worker that holds it. Scattered data would not.
             held = client.submit(bytes, pickle.dumps(order), pure=False)
             most = min(_MOST_IN_FLIGHT, 2 * sum(client.nthreads().values()) + 2)
-            flying: deque[Any] = deque()
+            in_flight: deque[Any] = deque()
             for window in windows:
-                flying.append(client.submit(task, key, held, astuple(window), pure=False))
-                if len(flying) >= most:
-                    yield _unpickled(flying.popleft().result())
-            while flying:
-                yield _unpickled(flying.popleft().result())
+                in_flight.append(client.submit(task, key, held, astuple(window), pure=False))
+                if len(in_flight) >= most:
+                    yield _unpickled(in_flight.popleft().result())
+            while in_flight:
+                yield _unpickled(in_flight.popleft().result())
         except TexganError:
             raise
         except Exception as error:  # whatever a worker raised, or any of Dask's own for a lost cluster

@@ -114,7 +114,10 @@ def whole_tiles(size: Size, tile: int | None, sides: tuple[int, ...]) -> tuple[S
 def packings(
     preset: Preset, depths: Mapping[str, int], kind: Format, heights: tuple[float, float] | None
 ) -> dict[str, Packing]:
-    """By suffix, for maps with these numbers of channels. `heights` is a terrain's range in metres."""
+    """The kinds of file by their suffixes, for maps with `depths` channels.
+
+    `heights` is a terrain's range in metres.
+    """
     files = dict(preset.files)
     files |= {
         f"cluster{n}": (f"Cluster{n}", (Channel("cluster", n),)) for n in range(depths.get("cluster", 0))

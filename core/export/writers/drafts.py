@@ -23,9 +23,11 @@ SECONDS_BETWEEN_NOTES = 2.0
 
 @dataclass
 class Mark:
+    """How far one draft has come."""
+
     rows: int = 0
     length: int = 0  # bytes
-    carry: int = 0
+    carry: int = 0  # the state that its `Writer` goes on from
 
 
 class Drafts:
@@ -41,7 +43,7 @@ class Drafts:
         self._sheets = sheets
         self.paths = [folder / f"{number}.part" for number in range(len(sheets))]
         self._journal = folder / "journal.json"
-        self._noted = time.monotonic()
+        self._journal_time = time.monotonic()
         self.marks, self.chunk = self._earlier() or (self._cleared(notify), chunk)
         self._synced = [mark.length for mark in self.marks]
 
@@ -70,10 +72,10 @@ class Drafts:
     def resumable(self) -> bool:
         return self._journal.exists()
 
-    def note(self) -> None:
+    def checkpoint(self) -> None:
         """Record the marks, once their bytes are safe on the disk. A short bake never gets to this."""
-        if time.monotonic() - self._noted >= SECONDS_BETWEEN_NOTES:
-            with suppress(PermissionError):  # a scanner has one of the files; the last note still holds
+        if time.monotonic() - self._journal_time >= SECONDS_BETWEEN_NOTES:
+            with suppress(PermissionError):  # a scanner has one of the files; the last journal still holds
                 self._write_journal()
 
     def _write_journal(self) -> None:
@@ -87,7 +89,7 @@ class Drafts:
             json.dumps({"version": VERSION, "key": self._key, "chunk": self.chunk, "marks": marks})
         )
         rename(draft, self._journal)
-        self._noted = time.monotonic()
+        self._journal_time = time.monotonic()
         self._synced = [mark.length for mark in self.marks]
 
     def rasters(self) -> dict[str, Raster]:
@@ -121,7 +123,7 @@ class Drafts:
 def open_drafts(
     record: Path, key: str, sheets: Sequence[Sheet], chunk: int = 0, notify: Notify = ignore
 ) -> Iterator[Drafts]:
-    """For the bake of `record`. They are kept only if the block fails and there is something to resume."""
+    """The drafts of the bake of `record`. They stay only if the block fails and can be resumed."""
     for sheet in sheets:
         if not sheet.scratch and sheet.path.exists():
             check_writable(sheet.path)

@@ -14,7 +14,7 @@ def factor_for(area: Window, side: int) -> int:
 
 
 def block_sums(maps: Maps, window: Window, area: Window, factor: int) -> Maps:
-    """Of a chunk on `window`, over squares of `factor` pixels that are counted from `area`'s corner."""
+    """The sums of a chunk on `window`, over squares of `factor` pixels, counted from `area`'s corner."""
     rows, columns = (
         np.unique(np.arange(part.start, part.stop) // factor, return_index=True)[1]
         for part in window.within(area)
@@ -39,10 +39,13 @@ def _counts(area: Window, factor: int) -> Array:
 
 
 class Overview:
-    """It lives in `folder`, band by band, so a resumed bake finds the part that was done."""
+    """The shrunk copy. It is kept in `folder`, band by band, so a resumed bake finds what was done."""
 
     def __init__(self, folder: Path, area: Window, factor: int, depths: Mapping[str, int]) -> None:
-        self._folder, self._area, self._factor, self._depths = folder, area, factor, depths
+        self._folder = folder
+        self._area = area
+        self._factor = factor
+        self._depths = depths
         self._band: dict[str, Array] = {}
         self._filled = 0
 
@@ -64,7 +67,8 @@ class Overview:
         counts = _counts(self._area, self._factor)
         total = np.zeros((*counts.shape[:2], sum(self._depths.values())), np.float32)
         for path in self._folder.glob("*.overview"):
-            band, top = np.load(path), int(path.stem) // self._factor
+            band = np.load(path)
+            top = int(path.stem) // self._factor
             total[top : top + len(band)] += band
         total /= counts
         return dict(

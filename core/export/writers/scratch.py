@@ -10,6 +10,8 @@ from ...base.grids import sampled
 from ...base.plane import Window
 from .sheet import STRIP_PIXELS, Channel, Packing, Sheet
 
+_READ_AT_ONCE = 1 << 21  # pixels; more are read row by row
+
 
 def scratch_sheet(name: str, area: Window) -> Sheet:
     """The first channel of the map `name`, as raw floats."""
@@ -35,6 +37,14 @@ class Raster:
         left = int(columns.min())
         line = np.empty(int(columns.max()) + 1 - left, "<f4")
         wanted = columns - left
+        first, count = int(rows.min()), int(np.ptp(rows)) + 1
+        if count * self.width <= _READ_AT_ONCE:
+            band = np.fromfile(self.path, "<f4", count * self.width, offset=4 * first * self.width)
+            return (
+                band.reshape(count, self.width)[:, left : left + len(line)]
+                .take(rows - first, 0)
+                .take(wanted, 1)
+            )
         values = np.empty((len(rows), len(columns)), np.float32)
         with self.path.open("rb", buffering=0) as file:
             for place, row in enumerate(rows.tolist()):

@@ -57,6 +57,8 @@ class Packing:
 
 @dataclass(frozen=True)
 class Sheet:
+    """One picture file of a bake."""
+
     path: Path
     packing: Packing
     window: Window

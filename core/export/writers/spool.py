@@ -14,7 +14,11 @@ class Spool:
     """A ring of `rows` rows for each column of chunks. One thread may put rows while others get some."""
 
     def __init__(self, path: Path, packing: Packing, area: Window, rows: int, chunk: int) -> None:
-        self._path, self._packing, self._area, self._rows, self._chunk = path, packing, area, rows, chunk
+        self._path = path
+        self._packing = packing
+        self._area = area
+        self._rows = rows
+        self._chunk = chunk
         path.touch()
 
     def put(self, chunk: Window, pixels: Array) -> None:

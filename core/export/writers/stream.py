@@ -25,7 +25,9 @@ class Stream:
     """A band of chunks is compressed on other threads while the next one is made."""
 
     def __init__(self, sheets: Sequence[Sheet], drafts: Drafts, chunk: int) -> None:
-        self._sheets, self._drafts, self._chunk = sheets, drafts, chunk
+        self._sheets = sheets
+        self._drafts = drafts
+        self._chunk = chunk
         self.area = reduce(Window.joined, (sheet.window for sheet in sheets))
         self.packings = {sheet.packing.key: sheet.packing for sheet in sheets}
         self._ring = min(self.area.height, 2 * chunk + SIDE)
@@ -38,13 +40,13 @@ class Stream:
         self.top = max(self.area.top, min(waiting, default=self.area.bottom) // chunk * chunk)
 
     def chunks(self) -> Iterator[Window]:
-        """Those still to be made. They lie on the plane's own grid, so a resumed bake has the same ones."""
+        """The chunks still to be made. They lie on the plane's grid, so a resumed bake has the same ones."""
         top, left = (start // self._chunk * self._chunk for start in (self.top, self.area.left))
         grid = Window(top, left, self.area.bottom - top, self.area.right - left)
         return filter(None, (chunk.overlap(self.area) for chunk in grid.chunks(self._chunk, self._chunk)))
 
     def write(self, chunks: Iterable[tuple[Window, Packed]]) -> None:
-        """They come band by band."""
+        """Append the chunks, which must come band by band, to the sheets' drafts."""
         spools = {
             key: Spool(self._drafts.folder / f"{number}.rows", packing, self.area, self._ring, self._chunk)
             for number, (key, packing) in enumerate(self.packings.items())
@@ -56,7 +58,7 @@ class Stream:
                     for key, pixels in packed.items():
                         spools[key].put(window, pixels)
                 if [future.result() for future in pending]:
-                    self._drafts.note()
+                    self._drafts.checkpoint()
                 bottom = (band + 1) * self._chunk
                 pending = [
                     pool.submit(self._append, number, spools[sheet.packing.key], bottom)
@@ -85,15 +87,13 @@ class Stream:
             mark.rows, mark.length, mark.carry = ready, file.tell(), carry
 
     def _check_room(self) -> None:
-        """For the files uncompressed, since fine grain hardly deflates."""
+        """Check the disk for the files' uncompressed size, since fine grain hardly deflates."""
         spooled = (
             self._ring * self.area.width * sum(packing.pixel_bytes for packing in self.packings.values())
         )
         held = sum(path.stat().st_size for path in self._drafts.folder.iterdir())
-        needed, free = (
-            sum(sheet.window.area * sheet.packing.pixel_bytes for sheet in self._sheets) + spooled - held,
-            shutil.disk_usage(self._drafts.folder).free,
-        )
+        needed = sum(sheet.window.area * sheet.packing.pixel_bytes for sheet in self._sheets) + spooled - held
+        free = shutil.disk_usage(self._drafts.folder).free
         if needed > free:
             raise TexganError(
                 f"This bake needs up to {needed / 1e9:.3g} GB, and {self._drafts.folder.parent} has "

@@ -62,7 +62,7 @@ class Export(ABC, Generic[AnyJob, AnySurface]):
         return parts
 
     def other_sheets(self, surface: AnySurface, parts: Sequence[Part]) -> list[Sheet]:
-        """Those that the companions need, beside the parts' own."""
+        """The sheets that the companions need, beside the parts' own."""
         return []
 
     def derived_maps(self, surface: AnySurface) -> Callable[[Window], Maps] | None:

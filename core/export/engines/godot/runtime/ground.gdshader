@@ -23,6 +23,7 @@ uniform sampler2D splat2_map : filter_linear_mipmap, repeat_disable, hint_defaul
 uniform sampler2D water_map : filter_linear_mipmap, repeat_disable, hint_default_black;
 uniform sampler2DArray albedo_height : filter_linear_mipmap_anisotropic;
 uniform sampler2DArray normal_roughness : filter_linear_mipmap_anisotropic;
+uniform bool has_woods = false;
 uniform bool has_color = false;
 uniform bool has_normal = false;
 uniform bool has_layer_normals = false;
@@ -161,6 +162,9 @@ void fragment() {
 		vec3 tilt = sum.tilt / claimed;
 		normal = normalize(normal + tilt - normal * dot(normal, tilt));
 	}
+
+	// Shadows end at some distance. Beyond it the forest floor, the fifth layer, is darkened in their stead.
+	color *= 1.0 - 0.75 * float(has_woods) * splats[1].x * smoothstep(350.0, 500.0, length(VERTEX));
 
 	// Banks are dark with wet. Far off, a coarse chunk may cover a river, so the ground shows it too.
 	float wet = texture(water_map, uv).r;

@@ -11,6 +11,7 @@ const SPLIT_DISTANCE := 1.6
 const COLLISION_NUDGE := Vector2(0.0011, 0.0006)
 const COVER_SPACING := {"grass": 0.8, "stone": 1.3}
 const COVER_TILES := 2  # to each side of the camera's
+const WOODED_TREES_PER_KM2 := 600.0
 const FLOATS_PER_TRANSFORM := 12
 ## The Compatibility renderer adds a light that casts shadows after the gamma curve, which makes it far brighter.
 const COMPATIBILITY_SUN := 0.27
@@ -158,6 +159,10 @@ func _share_transform() -> void:
 
 func _build_ground() -> void:
 	var parameters := {"has_color": maps.has("color"), "has_normal": maps.has("normal")}
+	var trees := 0.0
+	for kind in ["conifer", "broadleaf"]:
+		trees += data.get_meta("props").get(kind, {}).get("transforms", []).size() / float(FLOATS_PER_TRANSFORM)
+	parameters.has_woods = trees > WOODED_TREES_PER_KM2 * get_size().x * get_size().y / 1e6
 	if layer_albedo_height:
 		parameters.albedo_height = _texture_array(layer_albedo_height)
 	if layer_normal_roughness.size() == layer_albedo_height.size() and layer_normal_roughness:

@@ -62,6 +62,9 @@ void vertex() {
 		tint *= (0.72 + 0.2 * NORMAL.y) * (0.7 + 0.6 * noise(1.3 * VERTEX.xz + 0.9 * VERTEX.y).x);
 		VERTEX += 0.012 * wind * length(VERTEX.xz) * sin(TIME * vec3(1.3, 1.9, 1.1) + VERTEX.yzx + 6.0 * chance);
 	}
+	if (shown.x > 0.0 && cover_side == 0 && !has_bumps) { // a distant crown, which neighbours shade from below
+		tint *= 0.62 + 0.33 * NORMAL.y;
+	}
 	// No two have quite the same colour, or change their mesh at quite the same distance.
 	tint *= (0.82 + 0.36 * chance.y) * (1.0 + float(!has_bumps) * (chance.z - 0.5) * vec3(0.3, 0.1, -0.1));
 	float away = distance(origin, camera) * (1.0 + 0.25 * chance.x);
