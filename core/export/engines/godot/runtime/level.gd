@@ -118,8 +118,9 @@ func _adapt_daylight() -> void:
 	if not daylight or Engine.is_editor_hint() or not is_inside_tree():
 		return
 	for own in daylight.get_children():
-		if own is Light3D and own.shadow_enabled and not RenderingServer.get_rendering_device():
+		if own is DirectionalLight3D and own.shadow_enabled and not RenderingServer.get_rendering_device():
 			own.light_energy *= COMPATIBILITY_SUN
+			own.sky_mode = DirectionalLight3D.SKY_MODE_LIGHT_ONLY  # its disc would be darker than the sky
 		for other in get_viewport().find_children("*", own.get_class(), true, false):
 			if other != own and not other.is_queued_for_deletion():
 				own.queue_free()
