@@ -200,5 +200,18 @@ def a_guide_that_knows_its_scale_gives_a_place(folder):
     assert "ignores that scale" in addon("tasks.background").news["terrain"]
 
 
+def a_version_3_level_opens_whole(_, blend):
+    bpy.ops.wm.open_mainfile(filepath=blend)
+    obj = bpy.context.object
+    stored = mesh_heights(obj), points_of(part(obj, "scatter")), pixels(obj.active_material, "splat")
+    assert (obj.texgan.version, obj.texgan_layers.title, obj.texgan.masks.keys()) == (3, "Lane", ["layer_3"])
+    assert len(drawn(obj, "broadleaf")) > 20
+    assert part(obj, "water").dimensions.x > 1e5
+    bpy.ops.texgan.generate_terrain()
+    assert np.abs(mesh_heights(obj) - stored[0]).mean() < 0.05
+    assert abs(len(points_of(part(obj, "scatter"))) / len(stored[1]) - 1) < 0.02
+    assert np.abs(pixels(obj.active_material, "splat") - stored[2]).mean() < 0.005
+
+
 if __name__ == "__main__":
     play(globals())

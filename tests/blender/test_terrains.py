@@ -56,3 +56,7 @@ def test_a_batch_bakes_an_edited_terrain(play, bpy_python, tmp_path):
 )
 def test_the_newer_lands_in_blender(play, name):
     play(name, script="level_scenarios.py")
+
+
+def test_a_version_3_level_opens_whole(play):
+    play("a_version_3_level_opens_whole", SAMPLES / "v3" / "level.blend", script="level_scenarios.py")

@@ -13,6 +13,7 @@ from .brush import OnTerrain, extent_of, on_ground
 
 _EYES = 1.7  # metres above the ground
 _NEAREST = 0.1  # metres that a view still shows
+_NEAREST_FROM_THE_AIR = 1.0
 
 
 def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures: Any, frame: bool) -> None:
@@ -36,6 +37,8 @@ def bring_into_view(context: bpy.types.Context, obj: bpy.types.Object, measures:
         viewer.clip_end = max(viewer.clip_end, reach)
         viewer.clip_start = max(viewer.clip_start, min(_NEAREST / unit, size / 1e4), size / 1e5)
     for view in views if frame else ():
+        if api.terrain.land_of(record.info_of(obj)).sketched:  # or the depth buffer frays the shores
+            view.clip_start = max(view.clip_start, _NEAREST_FROM_THE_AIR / unit)
         middle = obj.location + Vector((0, 0, sum(measures.span) / 2 / unit if land.has_layers(obj) else 0))
         view.region_3d.view_location, view.region_3d.view_distance = middle, 1.3 * size
         view.shading.type = "MATERIAL" if view.shading.type == "SOLID" else view.shading.type
@@ -55,6 +58,7 @@ class Stand(OnTerrain):
         for area in (area for area in context.screen.areas if area.type == "VIEW_3D"):
             view = area.spaces.active.region_3d
             view.view_rotation = Euler((math.pi / 2, 0, view.view_rotation.to_euler().z)).to_quaternion()
+            area.spaces.active.clip_start = min(area.spaces.active.clip_start, _NEAREST / obj.texgan.unit)
             view.view_perspective = "PERSP"
             view.view_location = eyes
             view.view_distance = _NEAREST / obj.texgan.unit
