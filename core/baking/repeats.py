@@ -45,7 +45,8 @@ def extend(pictures: Sequence[Array], toned: Sequence[bool], factor: int, seed: 
     scan = model.info.scan
     assert scan is not None
 
-    weights, ranges = dict(model.weights), {}
+    weights = dict(model.weights)
+    ranges = {}
     for number, picture in enumerate(pictures):
         low, high = ranges[str(number)] = float(picture.min()), float(picture.max())
         planes = (resize(picture, *scan.shape).clip(low, high) - low) * (_LEVELS / (high - low or 1))

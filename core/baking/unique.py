@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,8 @@ class Charts:
 
     def save(self, path: Path) -> None:
         steering = {f"trait {name}": values for name, values in self.steering.items()}
-        np.savez(path, **{**vars(self), "steering": np.array(list(steering), str)}, **steering)
+        arrays: dict[str, Any] = vars(self) | steering | {"steering": np.array(list(steering), str)}
+        np.savez(path, **arrays)
 
     @classmethod
     def load(cls, path: Path) -> "Charts":
@@ -77,7 +79,9 @@ class UniqueTexture:
     """The material of `job` on `charts`. The job's size, wrapping and variants play no part."""
 
     def __init__(self, job: BakeJob, charts: Charts, notify: Notify = ignore) -> None:
-        self._job, self._charts, self._notify = job, charts, notify
+        self._job = job
+        self._charts = charts
+        self._notify = notify
         self._model: Model = load_model(job.model)
         self._steering_texels = {
             len(values): charts.texels(len(values), (0, 0), charts.span)
@@ -110,7 +114,8 @@ class UniqueTexture:
         return {name: values.reshape(side, side, -1) for name, values in maps.items()}
 
     def _texture(self, ring: int) -> Texture:
-        job, period = self._job, round(float(self._charts.periods[ring]))
+        job = self._job
+        period = round(float(self._charts.periods[ring]))
         steering = {name: self._field(values, ring, period) for name, values in self._charts.steering.items()}
         return Texture(
             self._model,

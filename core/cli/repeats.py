@@ -14,7 +14,8 @@ def remove_repeats(
     request: dict[str, Any], folder: Path, emit: Callable[..., None], stopped: Callable[[], bool]
 ) -> None:
     """Each of the request's "sets" lists images by their .npy in `folder`, which a PNG or a .npy answers."""
-    count, finished = sum(len(one["images"]) for one in request["sets"]), 0
+    count = sum(len(one["images"]) for one in request["sets"])
+    finished = 0
     for one in request["sets"]:
         images = one["images"]
         pictures = [np.load(folder / image["source"]) for image in images]

@@ -15,7 +15,8 @@ def generate_unique(
     request: dict[str, Any], folder: Path, emit: Callable[..., None], stopped: Callable[[], bool]
 ) -> None:
     """The request's "jobs" are named after the files in `folder` that hold their charts."""
-    count, finished = len(request["jobs"]) * len(request["tiles"]), 0
+    count = len(request["jobs"]) * len(request["tiles"])
+    finished = 0
 
     def report(share: float) -> None:
         if stopped():

@@ -12,6 +12,8 @@ from . import trees
 from .shaders import COAT_NORMAL, EMISSION, STRENGTH, Mixture
 
 _NEEDS_NO_MAP = {"metalness": (0,), "opacity": (1,)}
+# By a map's name, or a socket's type; all others are scalars.
+_KINDS: dict[str, Any] = {"color": "color", "normal": "normal", "RGBA": "color", "VECTOR": "vector"}
 _DIRECTIONS = (COAT_NORMAL, "Tangent")
 
 
@@ -46,7 +48,7 @@ class Channels:
         self.coat_follows_normal = self._check_directions()
         for name, identifier in SHADER_INPUTS.items():
             if name not in _NEEDS_NO_MAP or self._values(identifier) - {_NEEDS_NO_MAP[name]}:
-                self.maps.append(Channel(name, identifier, name if api.depth_of(name) == 3 else "scalar"))  # type: ignore[arg-type]
+                self.maps.append(Channel(name, identifier, _KINDS.get(name, "scalar")))
         if with_occlusion or any(tagged(mixture.material.node_tree, "ao.adapter") for mixture in mixtures):
             self.maps.append(Channel("ao", ""))
         if displacements := [found[0] for mixture in mixtures if (found := mixture.displacement())]:
@@ -85,14 +87,15 @@ class Channels:
 
     def _add_other_inputs(self) -> None:
         known = {*SHADER_INPUTS.values(), EMISSION, STRENGTH, *_DIRECTIONS}
-        kinds: dict[str, Any] = {"RGBA": "color", "VECTOR": "vector"}
         tree = self._mixtures[0].material.node_tree
         for entry in (self.principled or tree.nodes.new("ShaderNodeBsdfPrincipled")).inputs:
             if entry.identifier in known or not entry.enabled:
                 continue
             values = self._values(entry.identifier)
             if len(values) > 1 or None in values:
-                self.maps.append(Channel(entry.identifier, entry.identifier, kinds.get(entry.type, "scalar")))
+                self.maps.append(
+                    Channel(entry.identifier, entry.identifier, _KINDS.get(entry.type, "scalar"))
+                )
             elif values:
                 self.constants[entry.identifier] = values.pop()
 

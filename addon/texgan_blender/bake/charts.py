@@ -40,11 +40,9 @@ def from_uvs(faces: Faces, triangles: Any, uv: Any, gap: float, least_girth: flo
     continuous = abs(steps).max((0, 2), initial=0) < tolerance
     panels = faces.islands(continuous & (faces.bends > _CREASE))
     lengths = np.linalg.norm(faces.sides[one[0]], axis=1)
-    links = panels[faces.face[one[0]]], panels[faces.face[other[0]]]
+    first, second = (panels[faces.face[ends[0, continuous]]] for ends in (one, other))
     cells = _cells_of(panels[faces.face[triangles[:, 0]]], uv[triangles], np.sqrt(faces.areas.sum()) / _CELLS)
-    charts = _joined(panels.max() + 1, *(ends[continuous] for ends in links), lengths[continuous], cells)[
-        panels
-    ]
+    charts = _joined(panels.max() + 1, first, second, lengths[continuous], cells)[panels]
 
     chart_of = charts[faces.face[one[0]]]
     closing = (chart_of == charts[faces.face[other[0]]]) & (abs(steps[..., 1]).max(0, initial=0) < tolerance)
@@ -121,7 +119,8 @@ def _shifts(low: Any, high: Any, upright: Any) -> Any:
     sizes = high - low
     bottom, top = (low[upright, 1].min(), high[upright, 1].max()) if upright.any() else (0.0, 0.0)
     band = max(top - bottom, sizes[:, 1].max(), np.sqrt(sizes.prod(1).sum())) / (_BANDS - 2)
-    filled, shifts = np.zeros(_BANDS), np.zeros_like(low)
+    filled = np.zeros(_BANDS)
+    shifts = np.zeros_like(low)
     for chart in np.lexsort((-sizes[:, 1], ~upright)):
         count = int(sizes[chart, 1] / band) + 2
         if upright[chart]:

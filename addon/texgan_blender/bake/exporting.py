@@ -60,7 +60,8 @@ def show_packed_tiles(material: bpy.types.Material) -> None:
     """Undo `show_tile_files`."""
     for node in material.node_tree.nodes if material.node_tree else ():
         if packed := node.get(_PACKED):
-            unpacked, node.image = node.image, packed
+            unpacked = node.image
+            node.image = packed
             del node[_PACKED]
             if unpacked and not unpacked.users and not unpacked.is_dirty:
                 bpy.data.images.remove(unpacked)

@@ -46,7 +46,8 @@ def generators_of(material: bpy.types.Material, mixture: Mixture) -> list[Genera
     job = replace(materials.job_of(material), adjust=api.Adjustments())  # the nodes adjust it
     width = made.tile[0] * material.texgan_adjust.scale / _mapping_scale(material, mixture)
     base = _generator(mixture, job, _separate(nodes.images_of(material)), width)
-    found, second = [base], material.texgan_layer
+    found = [base]
+    second = material.texgan_layer
     if images := record.images_in(second.maps):
         job = api.BakeJob(second.model, Path())
         width = materials.life_size(bpy.context, job, _info(mixture, job))[0] * second.scale

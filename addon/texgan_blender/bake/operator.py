@@ -1,7 +1,6 @@
 """The Bake to UVs operator. From the panel it shows its progress and takes Esc; a script waits for it."""
 
 from collections.abc import Generator
-from contextlib import closing
 from typing import Any
 
 import bpy
@@ -111,7 +110,8 @@ class BakeToUVs(Operator):
 
     def _steps(self) -> Generator[float, None, None]:
         """Yields the share that is done. No object changes before all are baked."""
-        context, options = bpy.context, self._options()
+        context = bpy.context
+        options = self._options()
         objects = [obj for obj in targets.selected_surfaces(context) if obj.type == "MESH"]
         with modes.object_mode(context), Scratch() as scratch:
             bakes = []
@@ -125,8 +125,7 @@ class BakeToUVs(Operator):
                     "Convert curves and text first, and realize instances."
                 )
             for number, bake in enumerate(bakes):
-                with closing(bake.steps()) as steps:
-                    yield from ((number + done) / len(bakes) for done in steps)
+                yield from ((number + done) / len(bakes) for done in bake.steps())
             said = [result.apply(bake, scratch) for bake in bakes]
         for bake, lines in zip(bakes, said, strict=True):  # once no scratch copy counts as their user
             lines += map(result.keep, bake.target.sources)

@@ -24,7 +24,9 @@ USABLE = 0.97  # of a tile's side: an island of this length fits on any map of 2
 
 def in_one_square(faces: Faces, uv: Any, side: int) -> Any:
     """The islands of `uv` at the largest common scale. None if they are too many for a map of that side."""
-    islands, best, fill = _islands_of(faces, uv), None, 0.0
+    islands = _islands_of(faces, uv)
+    best = None
+    fill = 0.0
     for _ in range(_SPLITS + 1):
         packer = _Packer(faces, uv, islands, side)
         scale, packed = packer.fitted()
@@ -54,7 +56,8 @@ class _Packer:
     def __init__(self, faces: Faces, uv: Any, islands: Any, side: int) -> None:
         self._islands = islands[faces.face]
         low, high = bounds(self._islands, uv)
-        self._uv, self._sizes = uv - low[self._islands], high - low
+        self._uv = uv - low[self._islands]
+        self._sizes = high - low
         self.lengths = self._sizes.max(1)
         ahead = self._uv[faces.following]
         doubled = np.bincount(faces.face, self._uv[:, 0] * ahead[:, 1] - self._uv[:, 1] * ahead[:, 0])
@@ -74,7 +77,8 @@ class _Packer:
     def fitted(self) -> tuple[float, Any]:
         """The largest scale at which all fit into one square, and the UVs at that scale."""
         low, high = 0.0, min(self.room / self.lengths.max(), math.sqrt(0.97 / self.area))
-        scale, best = high, None
+        scale = high
+        best = None
         for _ in range(_TRIALS):
             if (packed := self.packed(scale, 1)) is None:
                 high = scale
@@ -87,10 +91,12 @@ class _Packer:
 
     def packed(self, scale: float, most_tiles: int) -> Any:
         """[corners, 2], or None if the islands do not fit."""
-        cells, count = scale * self._grid, len(self.lengths)
+        cells = scale * self._grid
+        count = len(self.lengths)
         profiles = [self._profiles(turn, cells) for turn in _TURNS]
         skylines: list[Any] = []
-        turns, places = np.zeros(count, int), np.zeros((count, 3), int)
+        turns = np.zeros(count, int)
+        places = np.zeros((count, 3), int)
         for island in np.argsort(-self._sizes.prod(1) - 0.1 * self.lengths**2, kind="stable"):
             shapes = [
                 (low[ends[island] : ends[island + 1]], high[ends[island] : ends[island + 1]])

@@ -26,7 +26,8 @@ class Bake:
     """Of one object. Once `steps` is exhausted, `files` holds each channel's PNG for each UDIM tile."""
 
     def __init__(self, context: bpy.types.Context, target: Target, scratch: Scratch) -> None:
-        self.target, self._scratch = target, scratch
+        self.target = target
+        self._scratch = scratch
         self.channels = Channels(list(target.mixtures.values()), target.options.unique)
         self.files: dict[str, dict[api.baking.Tile, Path]] = {c.name: {} for c in self.channels.maps}
         self._stage = Stage(context, target, scratch)
@@ -39,9 +40,11 @@ class Bake:
         if self._unique:
             yield from (done * start for done in self._unique.generate())
         passes = [(group, self._probes(group)) for group in self.channels.passes(self.channels.maps)]
-        side, tiles = self.target.side, self.target.layout.tiles
+        side = self.target.side
+        tiles = self.target.layout.tiles
         windows = list(api.Window(0, 0, side, side).shares(_REGION))
-        done, count = 0, len(tiles) * len(passes) * len(windows)
+        done = 0
+        count = len(tiles) * len(passes) * len(windows)
         for tile in tiles:
             for group, its_probes in passes:
                 pixels = np.empty((side, side, 4), np.float32)

@@ -17,7 +17,8 @@ _WITHOUT = {"ao": 1.0, "height": 0.5, "roughness": 1.0}  # for a material that s
 
 def probe(mixture: Mixture, channels: Sequence[Channel], surveying: bool = False) -> None:
     """A survey wants the height as its distance from the middle, which tells the range that the map needs."""
-    tree, leader = mixture.material.node_tree, next((c for c in channels if c.identifier), None)
+    tree = mixture.material.node_tree
+    leader = next((c for c in channels if c.identifier), None)
     voters = [shader for shader, _ in mixture.inputs(leader.identifier)] if leader else []
     whole = [None if c.identifier and voters else _of_material(mixture, c, surveying) for c in channels]
     for shader in dict.fromkeys(mixture.shaders):
@@ -52,7 +53,8 @@ def _finish(mixture: Mixture) -> None:
 
 
 def _stand_in(shader: Shader, channels: Sequence[Channel]) -> Any:
-    tree, first = shader.node.id_data, channels[0]
+    tree = shader.node.id_data
+    first = channels[0]
     if first.kind == "normal":
         diffuse = add_node(tree, "BsdfDiffuse")
         trees.feed(socket_of(diffuse.node.inputs, "Normal"), shader.input("Normal"))

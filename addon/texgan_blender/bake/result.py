@@ -27,7 +27,8 @@ _SETTINGS = ("use_backface_culling", "surface_render_method", "diffuse_color", "
 
 def apply(bake: Bake, scratch: Scratch) -> list[str]:
     """In object mode. Returns what the user is told."""
-    target, obj = bake.target, bake.target.obj
+    target = bake.target
+    obj = bake.target.obj
     material = _material(bake)
     said = [*target.notes, _take_mesh(target, scratch)]
     _replace_in_slots(obj, target.sources, material)
@@ -47,8 +48,10 @@ def keep(source: bpy.types.Material) -> str:
 
 
 def _material(bake: Bake) -> Any:
-    target, channels = bake.target, bake.channels
-    material, first = materials.new_material(f"{target.obj.name} baked"), target.sources[0]
+    target = bake.target
+    channels = bake.channels
+    material = materials.new_material(f"{target.obj.name} baked")
+    first = target.sources[0]
     made = material.texgan
     made.version = record.VERSION
     made.model = first.texgan.model
@@ -80,7 +83,8 @@ def _material(bake: Bake) -> Any:
 
 def _load(name: str, channel: Channel, files: dict[api.baking.Tile, Path]) -> Any:
     """A packed image: of UDIM tiles, unless the first tile is the only one."""
-    is_tiled, stem = list(files) != [(0, 0)], f"{api.safe_name(name)}_{channel.suffix}"
+    is_tiled = list(files) != [(0, 0)]
+    stem = f"{api.safe_name(name)}_{channel.suffix}"
     paths = [
         path.replace(path.with_name(f"{stem}.{udim_number(tile)}.png" if is_tiled else f"{stem}.png"))
         for tile, path in files.items()
@@ -123,7 +127,9 @@ def _wire_extra(tree: Any, shader: Any, channel: Channel, image: Any, y: float) 
 
 def _take_mesh(target: Target, scratch: Scratch) -> str:
     """Give the object the mesh and the unwrap that the maps fit. Returns what the user is told."""
-    obj, mesh, said = target.obj, target.draft.data, ""
+    obj = target.obj
+    mesh = target.draft.data
+    said = ""
     had_uvs = bool(uv_maps.users_maps(obj.data))
     if target.is_remade:
         original = obj.copy()
@@ -152,7 +158,8 @@ def _take_mesh(target: Target, scratch: Scratch) -> str:
 
 def _replace_in_slots(obj: bpy.types.Object, sources: list[Any], material: Any) -> None:
     """The first slot of the sources takes the material, and their other slots go."""
-    mesh, slots = obj.data, obj.material_slots
+    mesh = obj.data
+    slots = obj.material_slots
     first, *others = [number for number, slot in enumerate(slots) if slot.material in sources]
     for number in (first, *others):
         slots[number].material = material

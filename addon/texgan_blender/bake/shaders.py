@@ -71,7 +71,8 @@ class Mixture:
     """The shaders of a material. Empty and implicit ones get nodes, so give it a copy that is yours."""
 
     def __init__(self, material: bpy.types.Material, name: str) -> None:
-        self.material, self.name = material, name
+        self.material = material
+        self.name = name
         self.output = trees.output_of(material)
         self.mixes: list[tuple[Any, list[Shader], list[Shader]]] = []  # each Mix Shader and its two sides
         if not self.output or not self.output.inputs[0].is_linked:
@@ -79,7 +80,6 @@ class Mixture:
         if self.output.inputs[1].is_linked:
             self.refuse("maps cannot hold its volume", "Disconnect that")
         self.shaders = self._shaders_at(self.output.inputs[0], ())
-        self._check_view_independence()
 
     def refuse(self, reason: str, remedy: str) -> NoReturn:
         raise api.TexganError(f"{self.name!r} cannot be baked: {reason}. {remedy}.")
@@ -129,7 +129,7 @@ class Mixture:
             self.refuse(f"its {_title(node)} adds two surfaces", "Use a Mix Shader, or add only emission")
         return surface + [Shader(shader.node, shader.groups, True) for shader in glow]
 
-    def _check_view_independence(self) -> None:
+    def check_view_independence(self) -> None:
         for entry in self.output.inputs:
             for source, _ in trees.upstream(entry):
                 node = source.node

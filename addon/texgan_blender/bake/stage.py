@@ -47,8 +47,10 @@ class Stage:
     """The stand-in has the object's modifiers and scale applied, as engines expect for tangents."""
 
     def __init__(self, context: bpy.types.Context, target: Target, scratch: Scratch) -> None:
-        self._target, self._scratch = target, scratch
-        obj, mesh = target.obj, scratch.add(target.evaluated.copy())
+        self._target = target
+        self._scratch = scratch
+        obj = target.obj
+        mesh = scratch.add(target.evaluated.copy())
         self._uv = uv_maps.coordinates(mesh, target.unwrap)
         self._uv[~corners_of(mesh, target.chosen)] = _OUTSIDE * (1 + self._uv.max())
         if not mesh.uv_layers.new(name=TARGET_MAP, do_init=False):
@@ -97,7 +99,8 @@ class Stage:
             for slot, material in zip(self.stand_in.material_slots, self._target.materials, strict=True):
                 slot.material = probes[material].material if material in probes else self._blank
                 _bake_into(slot.material.node_tree, image)
-            layer, only = self._scene.view_layers[0], [self.stand_in]
+            layer = self._scene.view_layers[0]
+            only = [self.stand_in]
             layer.update()
             with bpy.context.temp_override(
                 scene=self._scene,
@@ -142,7 +145,8 @@ class Stage:
     @contextmanager
     def _named_as_the_object(self) -> Iterator[None]:
         """Object Info's Random is a hash of the object's name."""
-        obj, name = self._target.obj, self._target.obj.name
+        obj = self._target.obj
+        name = self._target.obj.name
         if not any(_has(mixture, "OBJECT_INFO") for mixture in self._target.mixtures.values()):
             yield
             return

@@ -32,7 +32,10 @@ _SECOND_TRAITS = 0.5  # how strongly they follow the masks, beside the first
 
 class Steering:
     def __init__(self, context: bpy.types.Context, target: Target, stage: Stage, scratch: Scratch) -> None:
-        self._context, self._target, self._stage, self._scratch = context, target, stage, scratch
+        self._context = context
+        self._target = target
+        self._stage = stage
+        self._scratch = scratch
         span = target.layout.span
         self._region = Region.whole(int(np.clip(target.side * span // 2, *_SIDES)), span=span)
 
@@ -64,7 +67,8 @@ class Steering:
     @cached_property
     def _exposure(self) -> Any:
         """0..1: high at edges, in cavities, where water runs from a ledge or a bolt, and at the ground."""
-        stand_in, target = self._stage.stand_in, self._target
+        stand_in = self._stage.stand_in
+        target = self._target
         self._stage.aim(self._region)
         masks = measure.mesh_masks(
             self._context, target.obj, TARGET_MAP, self._region.side, stand_in.data, target.matrix
@@ -80,7 +84,8 @@ class Steering:
 
     def _noise(self, stream: int) -> Any:
         """Smooth, with a deviation of 1. Wear that is even along an edge looks drawn with a ruler."""
-        side, target = self._region.side, self._target
+        side = self._region.side
+        target = self._target
         texels = target.layout.density() * side / self._region.span  # for each of the scene's units
         sigma = min(_PATCH / metres_per_unit(self._context.scene) * texels, side / 40)
         white = np.random.default_rng([zlib.crc32(target.obj.name.encode()), stream]).normal(
@@ -93,7 +98,8 @@ class Steering:
         """A trait's number, or its painted map as the material repeats it over the surface."""
         if not (image := record.images_in(material.texgan.trait_maps).get(name)):
             return 0.0 if isinstance(value, Path) else value
-        mixture, painted = self._copy(material), images.picture_of(image)
+        mixture = self._copy(material)
+        painted = images.picture_of(image)
         stored = self._scratch.add(bpy.data.images.new("TexGAN trait", *image.size, is_data=True))
         stored.pixels.foreach_set(painted[::-1].ravel())
         tree = mixture.material.node_tree

@@ -38,7 +38,9 @@ class Target:
     def __init__(
         self, context: bpy.types.Context, obj: bpy.types.Object, options: Options, scratch: Scratch
     ) -> None:
-        self.obj, self.options, self._scratch = obj, options, scratch
+        self.obj = obj
+        self.options = options
+        self._scratch = scratch
         self.notes: list[str] = []
         self.is_remade = False  # whether `draft` has other faces than the object's mesh
         self.is_new_unwrap = False
@@ -54,6 +56,8 @@ class Target:
             modifier.show_viewport = modifier.show_render
         self._evaluate(context)
         self.mixtures = {material: scratch.mixture(material, material.name) for material in self.sources}
+        for mixture in self.mixtures.values():
+            mixture.check_view_independence()
         if not self.mixtures:
             return
         self.area = float(self._faces(self.evaluated, self.chosen).areas.sum())
@@ -127,7 +131,8 @@ class Target:
         self.notes.append(f"{self.obj.name!r} has a new UV map, {self.unwrap!r}.")
 
     def _take_own_unwrap(self) -> bool:
-        mesh, options = self.draft.data, self.options
+        mesh = self.draft.data
+        options = self.options
         length = max(
             np.ptp(read(self.evaluated.vertices, "co", 3), axis=0).max(), math.sqrt(self.area / _USUAL_FILL)
         )
@@ -135,7 +140,8 @@ class Target:
         names = sorted(uv_maps.users_maps(mesh), key=lambda name: name != uv_maps.users_map(mesh))
         for name in names if options.unwrap != "NEW" else ():
             if (found := self._layout(name)) and found.density() >= least and self._holds(len(found.tiles)):
-                self.unwrap, self.layout = name, found
+                self.unwrap = name
+                self.layout = found
                 return True
         return False
 
@@ -161,12 +167,15 @@ class Target:
             mesh.uv_layers.remove(mesh.uv_layers[name])
             return False
         self._check_tile_count(len(found.tiles))
-        self.unwrap, self.layout, self.is_new_unwrap = name, found, True
+        self.unwrap = name
+        self.layout = found
+        self.is_new_unwrap = True
         return True
 
     def _new_coordinates(self, context: bpy.types.Context, mesh: Any, chosen: Any) -> Any:
         """For the corners of the faces to bake: in one square if that is sharp enough, else on UDIM tiles."""
-        wanted, scale = self.options.density / self.side, Matrix.Diagonal((*self._scale, 1))
+        wanted = self.options.density / self.side
+        scale = Matrix.Diagonal((*self._scale, 1))
         faces = uv_maps.faces_of(mesh, scale).only(chosen)
         if (uv := unwrap.projected(context, faces)) is None:
             return None
@@ -180,7 +189,8 @@ class Target:
         longest = packing.USABLE / wanted
         if np.linalg.norm(faces.sides, axis=1).max() > longest and not self._is_cut:
             self._apply_modifiers(context)
-            mesh, self._is_cut = self.draft.data, True
+            mesh = self.draft.data
+            self._is_cut = True
             unwrap.cut_large_faces(mesh, _faces_to_bake(mesh, self.materials), self._scale, longest)
             self.notes.append(f"The largest faces of {self.obj.name!r} were cut, to fit on UDIM tiles.")
             return self._new_coordinates(context, mesh, _faces_to_bake(mesh, self.materials))

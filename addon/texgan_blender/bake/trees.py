@@ -25,9 +25,24 @@ def nodes_in(tree: Any, groups: Groups = ()) -> Iterator[tuple[Any, Groups]]:
             yield from nodes_in(node.node_tree, (*groups, node))
 
 
-def origin(socket: Any, groups: Groups = ()) -> tuple[Any, Groups]:
+class _Links:
+    """The link into each input. Blender's own `socket.links` searches the whole tree at every call."""
+
+    def __init__(self) -> None:
+        self._by_tree: dict[Any, dict[Any, Any]] = {}
+
+    def into(self, socket: Any) -> Any:
+        if not socket.is_linked:
+            return None
+        if (tree := socket.id_data) not in self._by_tree:
+            self._by_tree[tree] = {k.to_socket: k for k in tree.links if k.is_valid and not k.is_muted}
+        return self._by_tree[tree].get(socket)
+
+
+def origin(socket: Any, groups: Groups = (), links: _Links | None = None) -> tuple[Any, Groups]:
     """The output that gives an input its value, or else the unlinked input that holds the value."""
-    while link := next((link for link in socket.links if link.is_valid and not link.is_muted), None):
+    links = links or _Links()
+    while link := links.into(socket):
         output, node = link.from_socket, link.from_node
         if node.mute:
             further = next((k.from_socket for k in node.internal_links if k.to_socket == output), None)
@@ -50,9 +65,11 @@ def upstream(
     socket: Any, groups: Groups = (), follows: Callable[[Any], bool] = lambda _: True
 ) -> Iterator[tuple[Any, Groups]]:
     """The outputs that an input depends on, through those inputs of their nodes that it `follows`."""
-    waiting, seen = [(socket, groups)], set()
+    waiting = [(socket, groups)]
+    seen = set()
+    links = _Links()
     while waiting:
-        output, inside = found = origin(*waiting.pop())
+        output, inside = found = origin(*waiting.pop(), links)
         if output.is_output and found not in seen:
             seen.add(found)
             yield found
@@ -94,7 +111,8 @@ def add_node(tree: Any, kind: str, *inputs: Any, **properties: Any) -> Any:
 
 def deep_copy(material: bpy.types.Material, wanted: Callable[[Any], bool]) -> tuple[Any, list[Any]]:
     """A copy that shares no group in which a node is `wanted`, and the groups that were copied for it."""
-    copy, copied = material.copy(), []
+    copy = material.copy()
+    copied = []
     copy.use_fake_user = False
     copy.asset_clear()
     for node, _ in nodes_in(copy.node_tree):  # which enters a group only after it has been replaced

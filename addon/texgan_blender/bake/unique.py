@@ -50,7 +50,10 @@ class _Swap:
 
 class Unique:
     def __init__(self, context: bpy.types.Context, target: Target, stage: Stage, scratch: Scratch) -> None:
-        self._context, self._target, self._stage, self._scratch = context, target, stage, scratch
+        self._context = context
+        self._target = target
+        self._stage = stage
+        self._scratch = scratch
         self._generators = {material: generators_of(material, m) for material, m in target.mixtures.items()}
         self._swaps: dict[Any, _Swap] = {}
         pixels = max(one.density**2 for found in self._generators.values() for one in found) * target.area
@@ -64,13 +67,15 @@ class Unique:
         """Have the engine make the maps, and swap them in. Yields the share that is done."""
         task = Task()
         self._scratch.callback(task.close)
-        steering, jobs = Steering(self._context, self._target, self._stage, self._scratch), {}
+        steering = Steering(self._context, self._target, self._stage, self._scratch)
+        jobs: dict[str, Any] = {}
         for material, generators in self._generators.items():
             yield 0.0
             steered = steering.maps(material, generators[0])
             for side, (plane, uv, corners) in self._planes(material, generators[0]).items():
                 for generator in generators:
-                    job, path = self._job(generator), task.folder / f"charts{len(jobs)}.npz"
+                    job = self._job(generator)
+                    path = task.folder / f"charts{len(jobs)}.npz"
                     maps = steered if generator is generators[0] else {}
                     self._charts(plane, uv, corners, generator.density * job.detail, side, maps).save(path)
                     self._swap(self._target.mixtures[material], generator, side, path)
@@ -93,8 +98,10 @@ class Unique:
     def show(self, region: Region, its_probes: Iterable[Mixture]) -> None:
         """Fill the images that these probes read with that region of the generator's maps."""
         outputs = (output for probe in its_probes for output, _ in trees.upstream(probe.output.inputs[0]))
-        for image in {getattr(output.node, "image", None) for output in outputs} & self._swaps.keys():
-            swap, window = self._swaps[image], region.window
+        shown: set[Any] = {getattr(output.node, "image", None) for output in outputs}
+        for image in shown & self._swaps.keys():
+            swap = self._swaps[image]
+            window = region.window
             if swap.region == region:
                 continue
             pixels = np.ones((window.height, window.width, 4), np.float32)
@@ -115,7 +122,8 @@ class Unique:
 
     def occlusion(self, tile: api.baking.Tile) -> Any:
         """[side, side, 1]: the mesh's own. It is smooth, so it is traced at a lower resolution."""
-        target, reach = self._target, _OCCLUSION_REACH / metres_per_unit(self._context.scene)
+        target = self._target
+        reach = _OCCLUSION_REACH / metres_per_unit(self._context.scene)
         mixture = self._stage.plain_mixture()
         node = mixture.material.node_tree.nodes.new("ShaderNodeAmbientOcclusion")
         node.only_local = True
@@ -128,11 +136,13 @@ class Unique:
 
     def _planes(self, material: Any, base: Generator) -> dict[int | None, tuple[charts.Plane, Any, Any]]:
         """By the side of the projection, or None: the plane, and its triangles' UVs and corners."""
-        target, mesh = self._target, self._target.evaluated
+        target = self._target
+        mesh = self._target.evaluated
         chosen = target.faces_with(material)
         corners = corners_of(mesh, chosen)
         triangles = (corners.cumsum() - 1)[target.triangles(chosen)]
-        unwrap, gap = uv_maps.coordinates(mesh, target.unwrap)[corners], _GAP / base.density
+        unwrap = uv_maps.coordinates(mesh, target.unwrap)[corners]
+        gap = _GAP / base.density
         planes: dict[int | None, charts.Plane] = {}
         if material.texgan.placement == "BLENDED":
             upright = Euler(target.obj.get(projection.TILT, (0, 0, 0))).to_matrix().to_4x4()
@@ -162,7 +172,8 @@ class Unique:
 
     def _job(self, generator: Generator) -> api.BakeJob:
         """At the least detail that is as sharp as the texels."""
-        job, texels = generator.job, self._target.layout.density() * self._target.side
+        job = generator.job
+        texels = self._target.layout.density() * self._target.side
         details = generator.info.details
         detail = next((one for one in details if one * generator.density >= 0.9 * texels), details[-1])
         return replace(

@@ -44,10 +44,13 @@ class RemoveRepeats(Operator):
         material = context.object.active_material
         if refusal := targets.refusal(context.object):
             raise api.TexganError(refusal)
-        survey, swaps, sets = Survey(material), [], []
+        survey = Survey(material)
+        swaps: list[Swap] = []
+        sets = []
         with background.starting("scan") as task:
             for pictures in survey.sets:
-                factor, listed = self._factor(pictures[0]), []
+                factor = self._factor(pictures[0])
+                listed = []
                 for picture in pictures:
                     source = images.save_pixels(picture.pixels, task.folder / f"{len(swaps)}.npy")
                     bits = _bits(picture)
@@ -61,14 +64,17 @@ class RemoveRepeats(Operator):
             request = {"task": "repeats", "sets": sets, "seed": context.scene.texgan.seed}
             task.start(preferences.torch_python(), request)
         objects = [obj.name for obj in dict.fromkeys([context.object, *targets.selected_surfaces(context)])]
-        name, folder = material.name_full, task.folder
+        name = material.name_full
+        folder = task.folder
         notes = [f"These stay as they are: {'; '.join(survey.kept)}."] * bool(survey.kept)
 
         def follow(event: Event) -> None:
             if event["event"] != "done":
                 return
             try:
-                background.news["scan"] = " ".join([*_put_on(objects, name, swaps, folder), *notes])
+                background.news["scan"] = " ".join(
+                    filter(None, [*_put_on(objects, name, swaps, folder), *notes])
+                )
                 if not bpy.app.background:
                     with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
                         bpy.ops.ed.undo_push(message=RemoveRepeats.bl_label)

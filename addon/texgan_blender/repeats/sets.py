@@ -41,7 +41,8 @@ class Texture:
     @property
     def obstacle(self) -> str:
         """Why its image cannot be swapped for a larger one, or ""."""
-        node, image = self.node, self.node.image
+        node = self.node
+        image = self.node.image
         if image.source not in ("FILE", "GENERATED"):
             return f"{image.name!r} is a UDIM set, a sequence or a movie"
         if node.extension not in ("REPEAT", "MIRROR"):
@@ -55,7 +56,8 @@ class Picture:
     """An image, and the nodes that show it at the same coordinates."""
 
     def __init__(self, textures: list[Texture]) -> None:
-        self.textures, self.image = textures, textures[0].node.image
+        self.textures = textures
+        self.image = textures[0].node.image
 
     @cached_property
     def pixels(self) -> Any:

@@ -80,7 +80,8 @@ def _scale_down(factors: dict[Any, int]) -> None:
     """A Mapping node that feeds only these images takes the factor, since exporters read just one."""
     scaled: dict[Any, Any] = {}
     for node, factor in factors.items():
-        tree, entry = node.id_data, node.inputs[0]
+        tree = node.id_data
+        entry = node.inputs[0]
         source = entry.links[0].from_socket if entry.is_linked else None
         if (key := (tree, source, factor)) not in scaled:
             if source and _is_only_for(source.node, factors, factor):
