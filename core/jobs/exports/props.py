@@ -85,7 +85,7 @@ class Props:
 
     def _mesh(self, kind: str, variant: int, far: bool) -> Mesh:
         def y_up(vectors: Array) -> Array:
-            return vectors[:, [0, 2, 1]] * np.float32((1, 1, -1))
+            return vectors[:, [0, 2, 1]] * np.array([1, 1, -1], np.float32)
 
         return [
             Primitive(
@@ -104,7 +104,7 @@ class Props:
             kit = materials.material(name)
             if name == "rock" and self._level.layers:  # boulders are of the land's own stone
                 tint = np.divide(self._level.layers[LAYER_ROLES.index("rock")].colour, materials.ROCK_COLOUR)
-                kit = replace(kit, color=to_srgb(to_linear(kit.color) * np.float32((*tint, 1))))
+                kit = replace(kit, color=to_srgb(to_linear(kit.color) * np.array([*tint, 1], np.float32)))
             self._materials[name] = MeshMaterial(
                 name,
                 self._picture(name, "color", kit.color if kit.cutout else kit.color[..., :3]),

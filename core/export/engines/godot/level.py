@@ -101,7 +101,7 @@ class _Writer:
         )
 
     def _ground_material(self) -> Code:
-        layers = self._level.layers
+        layers = list(self._level.layers)
         padded = [*layers, *layers[:1] * (_MOST_LAYERS - len(layers))]
         return self._material(
             "ground",
