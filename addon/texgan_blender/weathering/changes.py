@@ -133,7 +133,8 @@ def carry_out(changes: list[Change], renew_masks: bool) -> Steps[list[str]]:
         had = {layer.colour_image.get(tiles.JOB) for layer in change.kept if layer.colour_image}
         images = {tiles.key_of(job) for job in its_jobs if job} - had
         stack.check_room(change.material, change.kept, len(change.added), len(images))
-    atlas, others = None, []
+    atlas = None
+    others: list[Any] = []
     if renew_masks:
         objects, others = _sharing_an_atlas(changes)
         measuring = masks.bake(objects, bpy.context.scene.texgan_weather.mask_density)

@@ -59,7 +59,8 @@ def add(obj: bpy.types.Object, surface: Surface, layout: Layout, size: tuple[int
 
 
 def _copy(name: str, surface: Surface, layout: Layout, size: tuple[int, int]) -> Any:
-    faces, mesh = surface.faces, bpy.data.meshes.new(f".{_NAME} of {name}")
+    faces = surface.faces
+    mesh: Any = bpy.data.meshes.new(f".{_NAME} of {name}")
     mesh.vertices.add(len(surface.vertices))
     mesh.vertices.foreach_set("co", surface.vertices.ravel())
     mesh.loops.add(len(faces.vertices))

@@ -34,9 +34,9 @@ def _weathering(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
 class LayerList(bpy.types.UIList):
     bl_idname = "TEXGAN_UL_layers"
 
-    def draw_item(
+    def draw_item(  # type: ignore[override]
         self, _: Any, layout: Any, data: Any, layer: Any, _icon: Any, _owner: Any, _key: Any
-    ) -> None:  # type: ignore[override]
+    ) -> None:
         icon = "ERROR" if stack.is_stale(data.id_data, layer) else record.KINDS[layer.kind][2]
         layout.prop(layer, "name", text="", emboss=False, icon=icon)
         layout.prop(layer, "visible", text="", emboss=False, icon="HIDE_OFF" if layer.visible else "HIDE_ON")

@@ -50,7 +50,7 @@ def _changed(settings: Any, _: Any) -> None:
 
 def _number(name: str, text: str, default: float, least: float, most: float, **more: Any) -> Any:
     """It cannot be animated, since keyframes would not call `_changed`."""
-    limits = {"min": least, "max": most, "options": set()} | more
+    limits: dict[str, Any] = {"min": least, "max": most, "options": set()} | more
     return FloatProperty(name=name, description=text, default=default, update=_changed, **limits)
 
 

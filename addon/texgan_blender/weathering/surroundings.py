@@ -63,7 +63,7 @@ class Tree:
     def __init__(self, triangles: Any, centre: Any) -> None:
         self._centre = centre
         numbers = np.arange(3 * len(triangles)).reshape(-1, 3).tolist()
-        self._tree = BVHTree.FromPolygons(
+        self._tree: Any = BVHTree.FromPolygons(
             (triangles - centre).reshape(-1, 3).tolist(), numbers, all_triangles=True
         )
 

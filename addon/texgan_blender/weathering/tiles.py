@@ -103,7 +103,8 @@ def from_images(job: api.BakeJob, loaded: Mapping[str, Any]) -> Tile:
     maps = {name: images.map_of(image, name) for name, image in loaded.items() if name in _MAPS}
     shape = next(iter(maps.values())).shape[:2]
     maps = {
-        name: np.broadcast_to(np.float32(plain), (*shape, len(plain))) for name, plain in _PLAIN.items()
+        name: np.broadcast_to(np.array(plain, np.float32), (*shape, len(plain)))
+        for name, plain in _PLAIN.items()
     } | maps
     parts = {
         "color": (maps["color"], maps["height"]),
