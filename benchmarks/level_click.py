@@ -28,7 +28,7 @@ def click(root: Path, model: str) -> tuple[float, float]:
     texgan_blender.register()
     bpy.context.scene.texgan_terrain.model = model
     start = time.process_time()
-    bpy.ops.texgan.generate_terrain()
+    bpy.ops.texgan.generate_terrain()  # type: ignore[attr-defined]
     bpy.context.evaluated_depsgraph_get()  # which makes the instances
     seconds = time.process_time() - start
     background.close("terrain", patience=5)

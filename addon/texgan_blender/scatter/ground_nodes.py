@@ -48,7 +48,7 @@ class Nodes(GeometryGraph):
     def attribute(self, name: str, kind: str = "FLOAT") -> Wire:
         return self.geometry("InputNamedAttribute", name, data_type=kind)[0]
 
-    def stored(self, geometry: Wire, name: str, value: Wire, kind: str, domain: str = "POINT") -> Wire:
+    def stored(self, geometry: Wire, name: str | Wire, value: Wire, kind: str, domain: str = "POINT") -> Wire:
         return self.geometry(
             "StoreNamedAttribute", geometry, None, name, value, data_type=kind, domain=domain
         )[0]

@@ -67,7 +67,7 @@ def _mesh(name: str, parts: Any) -> Any:
     mesh.from_pydata(stacked("positions").tolist(), [], triangles.tolist())
     mesh.polygons.foreach_set("material_index", slots)
     mesh.polygons.foreach_set("use_smooth", np.ones(len(triangles), bool))
-    uvs = stacked("uvs") * np.float32([1, -1]) + np.float32([0, 1])
+    uvs = (stacked("uvs") * (1, -1) + (0, 1)).astype(np.float32)
     mesh.uv_layers.new().data.foreach_set("uv", uvs[triangles].ravel())
     colours = np.pad(stacked("colours"), ((0, 0), (0, 1)), constant_values=1)
     mesh.color_attributes.new(_SHADE, "FLOAT_COLOR", "POINT").data.foreach_set("color", colours.ravel())

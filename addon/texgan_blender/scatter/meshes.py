@@ -131,7 +131,7 @@ def _export(collection: bpy.types.Collection, path: Path, unit: float) -> Path:
     bpy.context.scene.collection.children.link(holder)
     try:
         for original in objects:
-            copy = original.copy()
+            copy: Any = original.copy()
             holder.objects.link(copy)
             copy.parent = None
             copy.matrix_basis = _placement(original)

@@ -62,6 +62,7 @@ def _store_points(mesh: bpy.types.Mesh, obj: bpy.types.Object, points: Any, kind
             points["kind"]
         ],
     }.items():
+        kind: Any
         kind, stored = ("FLOAT", np.float32) if values.dtype.kind == "f" else ("INT", np.int32)
         attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, "POINT")
         attribute.data.foreach_set("value", values.astype(stored))

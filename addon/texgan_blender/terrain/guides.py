@@ -11,15 +11,15 @@ from ..data import images
 from ..engine import api
 
 _PLACE = "texgan_place"  # its width, its length, and its lowest and highest point, in metres
-_PICTURES = {*bpy.path.extensions_image, ".npy", ".r16", ".r32", ".raw"} - {".tif", ".tiff"}
+_UNSCALED = ".png .jpg .jpeg .exr .hdr .bmp .tga .webp .dds .psd .jp2 .npy"  # formats that hold no scale
 
 
 def open_guide(path: Path) -> Any:
     """What the engine cannot read in Blender's Python is left to Blender, which knows no scale."""
     try:
-        place = None if path.suffix.lower() in _PICTURES else api.terrain.read_place(path)
+        place = None if path.suffix.lower() in _UNSCALED.split() else api.terrain.read_place(path)
     except api.TexganError:
-        if path.suffix.lower() not in (".tif", ".tiff"):
+        if path.suffix.lower() in (".asc", ".bil", ".flt"):  # which Blender cannot read either
             raise
         place = None
     if not place:

@@ -109,7 +109,8 @@ def _at_vertices(obj: bpy.types.Object, heights: Any) -> Any:
     """A map of heights in 0..1 as the object's Z at its vertices: [rows, columns], with the south first."""
     low, high = heights_of(obj)
     centred = api.terrain.land_of(record.info_of(obj)).sketched
-    return low + (high - low) * resized(heights, *obj.texgan.vertices, centred)[::-1]
+    rows, columns = obj.texgan.vertices
+    return low + (high - low) * resized(heights, rows, columns, centred)[::-1]
 
 
 def fill_water(obj: bpy.types.Object, heights: Any, levels: Any) -> None:

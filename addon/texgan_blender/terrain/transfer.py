@@ -1,6 +1,5 @@
 """Carrying the artist's data from a terrain's old mesh to a new grid of another resolution."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -134,8 +133,8 @@ class _Lookup:
             if np.maximum(*inside).min() > -1:
                 return first + (inside[1] > inside[0])
         flat = np.pad(self._old_places, ((0, 0), (0, 1))).tolist()
-        find: Callable[..., Any] = BVHTree.FromPolygons(flat, self._triangle_vertices.tolist()).find_nearest
-        return np.array([find((x, y, 0))[2] for x, y in places.tolist()])
+        tree: Any = BVHTree.FromPolygons(flat, self._triangle_vertices.tolist())
+        return np.array([tree.find_nearest((x, y, 0))[2] for x, y in places.tolist()])
 
     def _barycentric(self, triangles: Any, places: Any) -> Any:
         x, y = (self._old_places[self._triangle_vertices[triangles]] - places[:, None]).transpose(2, 0, 1)

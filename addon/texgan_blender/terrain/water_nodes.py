@@ -57,7 +57,8 @@ def _build(graph: Graph) -> None:
 
     depth, salt, unit = graph.node("Attribute", attribute_name=ATTRIBUTE)[1].parts()
     place = on_object(graph)[0] * unit
-    shallow, deep = (graph.node("MixRGB", salt, (*_FRESH[end], 1), (*_SALT[end], 1))[0] for end in (0, 1))
+    pairs = zip(_FRESH[:2], _SALT[:2], strict=True)
+    shallow, deep = (graph.node("MixRGB", salt, (*fresh, 1), (*sea, 1))[0] for fresh, sea in pairs)
     colour = shallow.towards(deep, ramp(depth, 0, DEEP).math("POWER", 0.45))
     murk = ramp(depth, 0, salt * (_SALT[2] - _FRESH[2]) + _FRESH[2]).math("POWER", 0.6)
     body = mixed(murk, graph.node("BsdfTransparent")[0], graph.node("BsdfDiffuse", colour)[0])

@@ -42,7 +42,8 @@ def _block(variant: int, cells: int, scale: float, grain: float) -> Part:
     positions = surface(directions)
     east = unit(np.cross(directions, (0.21, 0.13, 0.97))) * 0.6 / cells
     north = np.cross(unit(directions), east)
-    normals = np.cross(*(surface(directions + step) - surface(directions - step) for step in (east, north)))
+    eastward, northward = (surface(directions + step) - surface(directions - step) for step in (east, north))
+    normals = np.cross(eastward, northward)
     uvs = positions @ _CUBE[:, :2].transpose(0, 2, 1) * (1, -1) * scale * grain / ROCK_METRES
     height = positions[..., 2:] / SHAPES[variant][2]
     colours = np.clip(0.85 + 0.45 * height, 0.55, 1) * rng.uniform(0.88, 1)  # damp and soiled at the foot
