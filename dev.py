@@ -76,7 +76,7 @@ def test_windows(windows_python: str, arguments: list[str]) -> None:
         # pip would choose the packages' own dependencies for this system, and not for Windows.
         install: list[str | Path] = [set_up(VENV / "uv", sys.executable, "uv"), "-m", "uv", "pip", "install"]
         install += ["--quiet", "--python-platform=windows", "--python-version=3.11"]
-        run(*install, "--target", folder / "Lib" / "site-packages", *project["dependencies"], *wanted)
+        run(*install, "--target", folder / "Lib" / "site-packages", *project["dependencies"], *wanted, "pip")
         run(sys.executable, "-c", _WINDOWS_WHEELS, folder / "wheels")
         (ROOT / folder / "ready").touch()
     run(windows_python, "-c", _WINDOWS_TESTS, folder / "Scripts" / "python.exe", "-m", "pytest", *arguments)
