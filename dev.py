@@ -101,6 +101,7 @@ def main() -> None:
         run(python, "-m", "ruff", "check")
         run(python, "-m", "ruff", "format", "--check")
         run(python, "-m", "mypy")
+        os.environ["PYTHONPATH"] = str(ROOT / "addon")
         run(python.with_name("lint-imports"))
     else:
         set_up_blender()
