@@ -77,7 +77,7 @@ def _bake(request: dict[str, Any], folder: Path, emit: Emit) -> dict[str, Any]:
     report(0)
     baked = bake(job, report, lambda text: emit("note", text=text))
     # Only the end of the process frees all that torch and a graphics card hold.
-    light = "torch" not in sys.modules and baked.backend.endswith("the CPU")
+    light = "torch" not in sys.modules and not baked.on_card
     return {
         "files": {name: str(path) for name, path in baked.files.items()},
         "backend": baked.backend,

@@ -36,6 +36,7 @@ class Baked:
     files: dict[str, Path]  # by map name; in a set, with the tile's or the variant's label after it
     record: Path
     backend: str  # that finished the job, in words
+    on_card: bool = False  # whether that was this machine's graphics card
 
 
 def bake(
@@ -86,7 +87,8 @@ def _bake(
             if previewed:
                 files |= _write_previews(overview.maps(), record)
             write_record(record, asked, model.info, surface, files, companions.facts)
-    return Baked(files, record, f"the cluster at {scheduler}" if scheduler else surface.backend)
+    backend = f"the cluster at {scheduler}" if scheduler else surface.backend
+    return Baked(files, record, backend, surface.on_card)
 
 
 def _with_progress(

@@ -36,8 +36,8 @@ def the_wheels_are_used(folder):
 
 def the_engine_loads_our_wheels_whatever_else_is_installed(folder):
     """A broken onnxruntime from `pip install --user`, and DLLs as early Blender 4 leaves them."""
-    os.environ["PYTHONUSERBASE"] = folder
-    user = Path(sysconfig.get_path("purelib", f"{os.name}_user", {"userbase": folder}))
+    os.environ["PYTHONUSERBASE"] = str(folder)
+    user = Path(sysconfig.get_path("purelib", f"{os.name}_user", {"userbase": str(folder)}))
     user.mkdir(parents=True)
     (user / "onnxruntime.py").write_text("raise ImportError('this is the user\\'s own')")
     (wheels,) = addon("compat").wheel_folders()

@@ -161,11 +161,11 @@ class SaveEstimatedMaps(_OnOwnMaterial):
 
 
 def attach() -> None:
-    bpy.types.Material.texgan_relief = PointerProperty(type=MaterialRelief)  # type: ignore[attr-defined]
+    bpy.types.Material.texgan_relief = PointerProperty(type=MaterialRelief)
 
 
 def detach() -> None:
-    del bpy.types.Material.texgan_relief  # type: ignore[attr-defined]
+    del bpy.types.Material.texgan_relief
 
 
 CLASSES = (MaterialRelief, EstimateMaps, SaveEstimatedMaps)
