@@ -31,6 +31,10 @@ _WORD = np.array(65536, np.float32)
 class CardOps(GraphOps):
     """The layers in their plain form. That of `GraphOps` suits the CPU's blocked layout."""
 
+    def crop(self, x: Value, rows: slice, columns: slice) -> Value:
+        """At once, so that no convolution pads: WebGPU gets some padded 1 x 1 convolutions wrong."""
+        return self.exact(super().crop(x, rows, columns))
+
     def norm(self, x: Value) -> Value:
         power = self._node("ReduceMean", self._each("Mul", x, x).name, axes=[1])
         size = self._node("Sqrt", self._node("Add", power, np.array(NORM_FLOOR, np.float32)))
