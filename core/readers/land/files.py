@@ -18,6 +18,7 @@ from ..exemplar.folders import DEEPEST, among_given, left_out_lines, listing, no
 from ..exemplar.grouping import PLAIN, by_names_and_pixels
 from ..exemplar.names import role_of
 from ..pictures import SIDECARS, read_heights, read_photo
+from ..pictures.formats.own import is_companion
 from .sheet import LEAST_SIDE, Sheet, is_enough
 
 _NAMES = "|".join(SPLAT_NAMES)
@@ -37,9 +38,9 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
             raise nothing_in(path, unread)
         files += pictures
         left_out |= unread
-    dress = _dress_among(files)
-    left_out |= dict.fromkeys(dress, "it belongs to the layers that dress a terrain")
-    files = [path for path in files if path not in dress]
+    companions = _companions_among(files)
+    left_out |= dict.fromkeys(companions, "it belongs to a terrain's layers, water or masks")
+    files = [path for path in files if path not in companions]
     roles: dict[Path, str | None] = {}
     groups = by_names_and_pixels(files)
     whole = any("preview" not in group.name.split("_") for group in groups)
@@ -58,8 +59,14 @@ def land_files(paths: Sequence[Path], notify: Notify) -> dict[Path, str | None]:
     return {path: roles[path] for path in files if path in roles}
 
 
-def _dress_among(files: Sequence[Path]) -> list[Path]:
-    """The textures and weights that a preset writes beside a terrain. All four layers tell that it did."""
+def _companions_among(files: Sequence[Path]) -> list[Path]:
+    """What an export writes beside a terrain's colour and height. Given by themselves, they are learnt."""
+    listed = [path for path in files if is_companion(path)]
+    return [*_layer_files_among(files), *(listed if len(listed) < len(files) else [])]
+
+
+def _layer_files_among(files: Sequence[Path]) -> list[Path]:
+    """Layers' textures and weights by their names, for an export that has lost its record."""
     matches = {path: found for path in files if (found := _LAYER.fullmatch(path.stem))}
     layers: defaultdict[str, set[str]] = defaultdict(set)
     for found in matches.values():

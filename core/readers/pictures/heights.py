@@ -14,7 +14,7 @@ from .raster import Pixel, Raster, sample
 from .spikes import spike_note, without_spikes
 
 _SRTM_VOIDS = (-32768, -32767)
-_ABSURD = 1e30  # GIS programs mark voids with the largest float
+_VOID_FROM = 1e30  # GIS programs mark voids with the largest float
 _JPEG_TINT = 2.0  # levels by which the channels of a grey JPEG differ on average, at most
 
 
@@ -77,7 +77,7 @@ def known_of(raster: Raster, path: Path, guess: bool) -> tuple[Array, list[str]]
     values, notes = raster.values[..., 0], []
     known = np.ones(values.shape, bool) if raster.void is None else ~raster.void
     if values.dtype.kind == "f":
-        known &= np.abs(values) < min(_ABSURD, float(np.finfo(values.dtype).max))
+        known &= np.abs(values) < min(_VOID_FROM, float(np.finfo(values.dtype).max))
     if values.dtype.kind != "u":
         known &= ~np.isin(values, _SRTM_VOIDS)
     if raster.alpha is not None and raster.alpha.min() < 1:
