@@ -31,7 +31,7 @@ def ponded(name: str, drain: bool) -> float:
 
 
 def ponds() -> None:
-    print("| Model | Ponded at 2048 | Drained |\n|---|---|---|")
+    print("| Model | Undrained at 2048 | Drained |\n|---|---|---|")
     for name in PONDED:
         print(f"| {name} | {ponded(name, False):.2%} | {ponded(name, True):.2%} |", flush=True)
 

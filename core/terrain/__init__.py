@@ -1,1 +1,1 @@
-"""TileGAN: a latent field of tiles that follow a guide, and the tools that edit it."""
+"""Terrains: lands as data, the sources and stages that make their heights, and what covers them."""

@@ -26,7 +26,7 @@ from ..terrain.picture import shaded
 from ..terrain.terrain import Terrain
 from .checkpoint import Checkpoint
 from .job import TrainJob, Watcher
-from .parts import team
+from .parts import parallel
 from .parts.sizes import SMALLEST, Sizes, sizes_to_try
 from .recipes.choose import recipe_for
 from .recipes.detail.recipe import TURNS
@@ -48,15 +48,15 @@ def run(job: TrainJob, watcher: Watcher) -> None:
 
     with (
         reading([*job.exemplars, *models]),
-        team.joined(working_device(job.device, watcher.notify)) as device,
+        parallel.process_group(working_device(job.device, watcher.notify)) as device,
     ):
-        seen = Watcher(should_stop=watcher.should_stop) if team.rank() else replace(watcher, saved=saved)
+        seen = Watcher(should_stop=watcher.should_stop) if parallel.rank() else replace(watcher, saved=saved)
         attempts = [(device, sizes) for sizes in sizes_to_try(device)]
         for place, sizes in dict.fromkeys([*attempts, (torch.device("cpu"), SMALLEST)]):
             try:
                 return _run(job, seen, place, sizes, began, resume=job.resume or bool(written))
             except (RuntimeError, MemoryError) as error:
-                if team.size() > 1 or not is_out_of_memory(error):
+                if parallel.world_size() > 1 or not is_out_of_memory(error):
                     raise
             devices.release(place)
             watcher.notify(f"Out of memory on {place} with {sizes.batch} crops of {sizes.crop} pixels.")
@@ -78,29 +78,29 @@ def _run(
         recipe = recipe_for(replace(job, exemplars=exemplars, detail=detail), device, watcher.notify, sizes)
     if earlier:
         earlier.restore(recipe.state())
-    team.align(tensor for tensors in recipe.state().values() for tensor in tensors.values())
-    torch.manual_seed(job.seed + 1 + (earlier.steps if earlier else 0) + (team.rank() << 20))
+    parallel.broadcast(tensor for tensors in recipe.state().values() for tensor in tensors.values())
+    torch.manual_seed(job.seed + 1 + (earlier.steps if earlier else 0) + (parallel.rank() << 20))
     good = earlier or Checkpoint.of(recipe.state(), 0, 0.0)
-    others = f" with {team.size()} processes" if team.size() > 1 else ""
+    others = f" with {parallel.world_size()} processes" if parallel.world_size() > 1 else ""
     watcher.notify(
         f"Training on {devices.describe(device)}{others} for {job.minutes:g} min, from step {good.steps}."
     )
 
     start = time.monotonic()
     before = good.seconds
-    (budget,) = team.agreed(max(60 * job.minutes - (start - began), 1e-3))
+    (budget,) = parallel.all_reduce_max(max(60 * job.minutes - (start - began), 1e-3))
     steps, gap, next_save, setbacks = good.steps, _FIRST_SAVE, _FIRST_SAVE, 0
     spent, last = 0.0, False
     while not last:
         finite = recipe.step(steps, (before + spent) / (before + budget))
         steps = steps + 1
-        spent, stopped = team.agreed(time.monotonic() - start, watcher.should_stop())
+        spent, stopped = parallel.all_reduce_max(time.monotonic() - start, watcher.should_stop())
         watcher.report(min(1.0, spent / budget))
         last = spent >= budget or bool(stopped)
         if finite and not last and spent < next_save:
             continue
         current = Checkpoint.of(recipe.state(), steps, before + spent)
-        if finite and not team.agreed(not current.is_finite())[0]:
+        if finite and not parallel.all_reduce_max(not current.is_finite())[0]:
             good, setbacks = current, 0
         else:
             setbacks += 1
@@ -111,7 +111,7 @@ def _run(
             watcher.notify(f"Training diverged: going back to step {good.steps}.")
             good.restore(recipe.state())
             steps = good.steps
-        if not team.rank():
+        if not parallel.rank():
             good.write(checkpoint_of(job.out))
             model = _described(job, recipe.model(job.out.stem, last), steps)
             # A model that is only given detail stages keeps its own traits.

@@ -16,11 +16,11 @@ from .shapes import (
     cloud,
     cone,
     cut,
-    dice,
     gabled,
     leaves,
     lumps,
     mesh,
+    random,
     subdivided,
 )
 
@@ -126,9 +126,9 @@ def _ground(parts: Parts) -> None:
         boulder((-5.45, -2.7, 0.25), (1.05, 0.85, 0.9), 7),
         boulder((-4.9, -3.7, 0.05), (0.4, 0.33, 0.27), 5),
     ]
-    places = dice.uniform((-10, -8, -0.04), (13, 10, -0.04), (400_000, 3))
-    places = places[dice.random(len(places)) < lawn(places) ** 3 * 5 / np.linalg.norm(places - EYE, axis=1)]
-    parts["grass"].append(blades(places, dice.uniform(0.08, 0.2, len(places)) * (1 + lumps(places, 0.6))))
+    places = random.uniform((-10, -8, -0.04), (13, 10, -0.04), (400_000, 3))
+    places = places[random.random(len(places)) < lawn(places) ** 3 * 5 / np.linalg.norm(places - EYE, axis=1)]
+    parts["grass"].append(blades(places, random.uniform(0.08, 0.2, len(places)) * (1 + lumps(places, 0.6))))
 
 
 def _plants(parts: Parts) -> None:
@@ -152,7 +152,7 @@ def _plants(parts: Parts) -> None:
         parts["flowers"].append(
             leaves(cloud((x, y, size * 0.7), (size, size * 0.85, size * 0.85), 60, 9), 0.06)
         )
-    ivy = dice.uniform((-WIDTH / 2 - 0.14, 0, 0), (-WIDTH / 2, 1.4, 2.45), (7000, 3))
+    ivy = random.uniform((-WIDTH / 2 - 0.14, 0, 0), (-WIDTH / 2, 1.4, 2.45), (7000, 3))
     parts["leaves"].append(leaves(ivy[ivy[:, 1] + 0.25 * ivy[:, 2] + 1.4 * lumps(ivy, 0.5) < 0.95], 0.09))
 
 

@@ -10,7 +10,7 @@ from mathutils import noise
 
 Triple = Sequence[float] | np.ndarray
 
-dice = np.random.default_rng(4)
+random = np.random.default_rng(4)
 
 
 def mesh(name: str, points: Any, faces: Any) -> Any:
@@ -64,8 +64,8 @@ def subdivided(obj: Any, levels: int) -> Any:
 def boulder(centre: Triple, size: Triple, fineness: int) -> Any:
     bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=fineness, location=tuple(centre), calc_uvs=False)
     obj = bpy.context.object
-    ways, facets = np.array([vertex.co for vertex in obj.data.vertices]), dice.normal(size=(26, 3))
-    facets *= dice.uniform(1.05, 1.4, (26, 1)) / np.linalg.norm(facets, axis=1, keepdims=True)
+    ways, facets = np.array([vertex.co for vertex in obj.data.vertices]), random.normal(size=(26, 3))
+    facets *= random.uniform(1.05, 1.4, (26, 1)) / np.linalg.norm(facets, axis=1, keepdims=True)
     # A ball with flat pieces split off. The power says how sharp their edges stay.
     radii = (1 + ((ways @ facets.T).clip(0) ** 24).sum(1)) ** (-1 / 24)
     obj.data.vertices.foreach_set("co", (ways * (radii + 0.08 * lumps(ways, 0.4))[:, None]).ravel())
@@ -80,20 +80,20 @@ def lumps(points: Any, size: float) -> Any:
 
 def cloud(centre: Triple, size: Triple, clumps: int, each: int) -> Any:
     """[clumps * each, 3] places, gathered as leaves are on twigs."""
-    ways = dice.normal(size=(clumps, 1, 3))
-    twigs = ways / np.linalg.norm(ways, axis=2, keepdims=True) * dice.uniform(0.5, 1, (clumps, 1, 1))
-    return centre + (twigs + dice.uniform(-0.2, 0.2, (clumps, each, 3))).reshape(-1, 3) * size
+    ways = random.normal(size=(clumps, 1, 3))
+    twigs = ways / np.linalg.norm(ways, axis=2, keepdims=True) * random.uniform(0.5, 1, (clumps, 1, 1))
+    return centre + (twigs + random.uniform(-0.2, 0.2, (clumps, each, 3))).reshape(-1, 3) * size
 
 
 def leaves(places: Any, length: float) -> Any:
-    along = dice.normal(size=places.shape) * (1, 1, 0.6)
-    across = np.cross(along, dice.normal(size=places.shape) + np.array([0, -0.5, 1]))
+    along = random.normal(size=places.shape) * (1, 1, 0.6)
+    across = np.cross(along, random.normal(size=places.shape) + np.array([0, -0.5, 1]))
     along, across = (way / np.linalg.norm(way, axis=1, keepdims=True) * length for way in (along, across))
     return _loose("Leaves", places[:, None] + np.stack([-along / 2, across / 3, along / 2, -across / 3], 1))
 
 
 def blades(places: Any, heights: Any) -> Any:
-    across, lean = dice.normal(size=(2, *places.shape)) * (1, 1, 0)
+    across, lean = random.normal(size=(2, *places.shape)) * (1, 1, 0)
     tips = (lean * 0.35 + (0, 0, 1)) * heights[:, None]
     return _loose("Blades", places[:, None] + np.stack([across * -0.006, across * 0.006, tips], 1))
 

@@ -98,8 +98,8 @@ def cover_group() -> Any:
         jitter = graph.node("TexWhiteNoise", cell + graph.vector(0, 0, given["Seed"]))[1] - 0.5
         points = graph.geometry("MeshToPoints", grid, None, (cell + jitter * (1, 1, 0)) * spacing)[0]
 
-        chance, dice = graph.node("TexWhiteNoise", graph.position(), noise_dimensions="2D")
-        turn, size, variant = dice.parts()
+        chance, random = graph.node("TexWhiteNoise", graph.position(), noise_dimensions="2D")
+        turn, size, variant = random.parts()
         patches = graph.node(
             "TexNoise", graph.position() / metre, Scale=0.16, Detail=2, noise_dimensions="2D"
         )[0]

@@ -14,9 +14,9 @@ def scatter_group(variants: int) -> Any:
     def build(graph: Graph) -> None:
         graph.group[KEY] = variants
         place = graph.input("Vector", "Vector")
-        dice = graph.node("TexWhiteNoise", place.math("FLOOR"), noise_dimensions="2D")[1]
+        random = graph.node("TexWhiteNoise", place.math("FLOOR"), noise_dimensions="2D")[1]
         # The atlas repeats, so moving by whole tiles picks another variant and keeps the place within it.
-        shift = (dice * (columns, rows, 0)).math("FLOOR")
+        shift = (random * (columns, rows, 0)).math("FLOOR")
         graph.output("Vector", (place + shift) / (columns, rows, 1), "Vector")
 
     return shared(f"scatter {variants}", build)

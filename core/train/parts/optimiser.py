@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import torch
 from torch import Tensor
 
-from . import team
+from . import parallel
 from .weights import Weights
 
 _MUON_MOMENTUM = 0.8
@@ -45,7 +45,7 @@ class Optimiser:
             for name, gradient in zip(self._weights, found, strict=True)
             if gradient is not None
         }
-        return team.averaged(self._weights, used)
+        return parallel.all_reduce_mean(self._weights, used)
 
     @torch.no_grad()
     def step(

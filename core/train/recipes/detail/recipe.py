@@ -13,9 +13,9 @@ from ...parts.sizes import Sizes
 from ...parts.weights import Weights, working_dtype
 from ...subject.subject import Subject
 from ..recipe import Recipe
-from .lesson import Below, Lesson
 from .network import stage_layers
 from .samples import Samples
+from .trainer import Below, StageTrainer
 
 TURNS = "turns"  # the part of the state that only a run with stages has
 _BASE_ALONE = 0.45  # of the run. Until then its output is nothing like what the stages will be given
@@ -53,12 +53,12 @@ class DetailRecipe:
         info, details = base.model("", False).info, DETAILS[1 : len(subjects) + 1]
         self._info = replace(info, stages=tuple(stage_layers(d, info.network.widths[-1]) for d in details))
         resnet = ResNet(device, working_dtype(device))
-        self._lessons: list[Lesson] = []
+        self._trainers: list[StageTrainer] = []
         below: Below = Samples(partial(base.model, "", False), sizes.batch, device)
         for detail, subject in zip(details, subjects, strict=True):
-            self._lessons.append(Lesson(self._info, detail, subject, below, resnet, sizes, start))
-            below = self._lessons[-1].draw
-        weights = {name: weight for lesson in self._lessons for name, weight in lesson.weights.items()}
+            self._trainers.append(StageTrainer(self._info, detail, subject, below, resnet, sizes, start))
+            below = self._trainers[-1].draw
+        weights = {name: weight for trainer in self._trainers for name, weight in trainer.weights.items()}
         self._learner = Learner(weights, torch.float32, gently=False)
         self._turns = torch.zeros(1 + len(subjects))  # the steps that the base and each stage have taken
 
@@ -69,25 +69,25 @@ class DetailRecipe:
         self._turns[turn] += 1
         if turn == 0:
             return self._base.step(int(self._turns[0]) - 1, done)
-        lesson, taken = self._lessons[turn - 1], int(self._turns[1:].sum()) - 1
-        if not self._learner.learn(lesson.loss(), taken, (done - alone) / (1 - alone)):
+        trainer, taken = self._trainers[turn - 1], int(self._turns[1:].sum()) - 1
+        if not self._learner.learn(trainer.loss(), taken, (done - alone) / (1 - alone)):
             return False
-        lesson.learn()
+        trainer.learn()
         return True
 
     def model(self, name: str, final: bool) -> Model:
         """A stage that has not begun would only enlarge, so it is left out."""
-        stages = len(self._lessons) if self._frozen else int(self._turns[1:].gt(0).cumprod(0).sum())
+        stages = len(self._trainers) if self._frozen else int(self._turns[1:].gt(0).cumprod(0).sum())
         base = self._base.model(name, final)
         own = tuple(f"d{detail}." for detail in DETAILS)
         weights = {key: array for key, array in base.weights.items() if not key.startswith(own)}
-        for lesson in self._lessons[:stages]:
-            weights |= lesson.export(self._learner.average)
+        for trainer in self._trainers[:stages]:
+            weights |= trainer.export(self._learner.average)
         return Model(name, replace(base.info, stages=self._info.stages[:stages]), weights)
 
     def state(self) -> dict[str, Weights]:
         state = self._base.state() | {TURNS: {"taken": self._turns}}
         state |= {f"stages.{part}": tensors for part, tensors in self._learner.state().items()}
-        for detail, lesson in zip(DETAILS[1:], self._lessons, strict=False):
-            state |= {f"d{detail}.{part}": tensors for part, tensors in lesson.state().items()}
+        for detail, trainer in zip(DETAILS[1:], self._trainers, strict=False):
+            state |= {f"d{detail}.{part}": tensors for part, tensors in trainer.state().items()}
         return state

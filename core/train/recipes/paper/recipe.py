@@ -13,7 +13,7 @@ from torch.nn import functional
 
 from ....base.arrays import Array
 from ....model.model import LATTICE_HIDDEN, Look, Model
-from ...parts import team
+from ...parts import parallel
 from ...parts.chance import randint
 from ...parts.optimiser import Optimiser
 from ...parts.weights import Weights
@@ -138,7 +138,7 @@ class PaperRecipe:
             functional.softplus(-self._critic(real)).mean()
             + functional.softplus(self._critic(fake.detach())).mean()
         )
-        if team.agreed(not loss.isfinite())[0]:
+        if parallel.all_reduce_max(not loss.isfinite())[0]:
             return False
         for_critic.step(for_critic.gradients(loss))
         for_generator.step(for_generator.gradients(functional.softplus(-self._critic(fake)).mean()))

@@ -37,7 +37,7 @@ Below = Callable[[int, Window], Tensor]
 """The maps [batch, channels, ...] that a stage is given, for a look and on a window."""
 
 
-class Lesson:
+class StageTrainer:
     """`subject` is at the resolution of `detail`."""
 
     def __init__(

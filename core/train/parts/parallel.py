@@ -8,16 +8,16 @@ import torch
 from torch import Tensor, distributed
 
 
-def size() -> int:
+def world_size() -> int:
     return distributed.get_world_size() if distributed.is_available() and distributed.is_initialized() else 1
 
 
 def rank() -> int:
-    return distributed.get_rank() if size() > 1 else 0
+    return distributed.get_rank() if world_size() > 1 else 0
 
 
 @contextmanager
-def joined(device: torch.device) -> Iterator[torch.device]:
+def process_group(device: torch.device) -> Iterator[torch.device]:
     """Yields this process's own device."""
     if int(os.environ.get("WORLD_SIZE", "1")) < 2:
         yield device
@@ -32,33 +32,33 @@ def joined(device: torch.device) -> Iterator[torch.device]:
         distributed.destroy_process_group()
 
 
-def agreed(*values: float) -> list[float]:
-    """The largest that any process has of each, so that all take the same turn."""
-    if size() == 1:
+def all_reduce_max(*values: float) -> list[float]:
+    """The largest that any process has of each, so that all take the same branch."""
+    if world_size() == 1:
         return list(values)
     largest = torch.tensor(values, dtype=torch.float64)
     distributed.all_reduce(largest, distributed.ReduceOp.MAX)
     return largest.tolist()
 
 
-def averaged(weights: Mapping[str, Tensor], gradients: dict[str, Tensor]) -> dict[str, Tensor]:
-    """Over the processes. One that has no gradient for a weight counts as zero."""
-    if size() == 1:
+def all_reduce_mean(weights: Mapping[str, Tensor], gradients: dict[str, Tensor]) -> dict[str, Tensor]:
+    """The gradients, averaged over the processes. One that has no gradient for a weight counts as zero."""
+    if world_size() == 1:
         return gradients
     flat = torch.cat(
         [gradients.get(name, torch.zeros_like(weight)).flatten() for name, weight in weights.items()]
     )
     distributed.all_reduce(flat)
-    parts = torch.split(flat / size(), [weight.numel() for weight in weights.values()])
+    parts = torch.split(flat / world_size(), [weight.numel() for weight in weights.values()])
     return {
         name: part.view(weight.shape) for (name, weight), part in zip(weights.items(), parts, strict=True)
     }
 
 
 @torch.no_grad()
-def align(tensors: Iterable[Tensor]) -> None:
+def broadcast(tensors: Iterable[Tensor]) -> None:
     """Give every process the first one's values."""
-    for tensor in tensors if size() > 1 else ():
+    for tensor in tensors if world_size() > 1 else ():
         copy = tensor.detach().clone(memory_format=torch.contiguous_format)
         distributed.broadcast(copy, 0)
         tensor.copy_(copy)
