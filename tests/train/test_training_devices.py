@@ -99,7 +99,8 @@ def test_no_memory_at_all_is_a_clear_error(wall_set, out, monkeypatch):
 
 
 def test_a_preview_that_cannot_be_replaced_does_not_end_the_run(wall_set, out):
-    (out.with_suffix(".png") / "held").mkdir(parents=True)
+    for suffix in (".png", ".preview.png"):
+        (out.with_suffix(suffix) / "held").mkdir(parents=True)
     model, said = run(2, wall_set, out=out)
     assert "The preview is not renewed" in said
     assert model.info.steps == 2
