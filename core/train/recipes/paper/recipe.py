@@ -4,6 +4,7 @@ docs/papers.md lists the departures.
 """
 
 import math
+from contextlib import nullcontext
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +17,7 @@ from ....model.model import LATTICE_HIDDEN, Look, Model
 from ...parts import parallel
 from ...parts.chance import randint
 from ...parts.optimiser import Optimiser
-from ...parts.weights import Weights
+from ...parts.weights import Weights, working_dtype
 from ...subject.crops import Crops
 from ...subject.lattice import lattice_of
 from ...subject.subject import Subject
@@ -90,6 +91,8 @@ class PaperRecipe:
         for module in (*self.generator.modules(), *self._critic.modules()):
             if isinstance(module, nn.Conv2d | nn.ConvTranspose2d):
                 nn.init.normal_(module.weight, 0, _SPREAD)
+        for network in (self.generator, self._critic):
+            network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self._lattice = self._new_lattice() if waves else {}
         ours = dict(self.generator.named_parameters()) | self._lattice
         self._optimisers = [
@@ -132,17 +135,25 @@ class PaperRecipe:
             2 * torch.cat([self._crops.random(randint(self._crops.looks), side) for _ in range(self._batch)])
             - 1
         )
-        fake = self.generator(self._field())[..., :side, :side]
+        fake = self._run(self.generator, self._field())[..., :side, :side]
         for_generator, for_critic = self._optimisers
         loss = (
-            functional.softplus(-self._critic(real)).mean()
-            + functional.softplus(self._critic(fake.detach())).mean()
+            functional.softplus(-self._run(self._critic, real)).mean()
+            + functional.softplus(self._run(self._critic, fake.detach())).mean()
         )
         if parallel.all_reduce_max(not loss.isfinite())[0]:
             return False
         for_critic.step(for_critic.gradients(loss))
-        for_generator.step(for_generator.gradients(functional.softplus(-self._critic(fake)).mean()))
+        loss = functional.softplus(-self._run(self._critic, fake)).mean()
+        for_generator.step(for_generator.gradients(loss))
         return True
+
+    def _run(self, network: nn.Module, x: Tensor) -> Tensor:
+        """The network's output as float32, computed in bfloat16 where the hardware has it."""
+        mixed = working_dtype(self._device) == torch.bfloat16
+        with torch.autocast(self._device.type, torch.bfloat16) if mixed else nullcontext():
+            output: Tensor = network(x.contiguous(memory_format=torch.channels_last))
+        return output.float()
 
     @torch.no_grad()
     def export(self) -> dict[str, Array]:
