@@ -41,6 +41,8 @@ def jobs_for(name: str, data: Path, out: Path) -> list[TrainJob]:
             options = recipe | {"start": earlier, "detail": 1}
         else:
             options = {"exemplars": recipe["exemplars"], "base": earlier}
+            if number == len(base_minutes):  # the passes of the base have dropped the stages of `start`
+                options["start"] = recipe.get("start", "")
         model = out / f"pass{number + 1}" / f"{name}.safetensors"
         jobs.append(from_record(TrainJob, options | {"minutes": minutes, "out": str(model), "seed": number}))
     return jobs
