@@ -7,7 +7,7 @@ from ..base.records import from_record, to_record
 from ..base.versions import check_version
 from ..cli.environment import is_orphaned, ready_python
 from ..export.writers.png import save_png
-from ..inference.backends.cards.history import excuse_process
+from ..inference.backends.cards.history import mark_killed_on_purpose
 from ..inference.field.blend import MAX_CELLS, Blend
 from ..inference.field.looks import RANDOM
 from ..inference.field.variants import MAX_VARIANTS, atlas_shape
@@ -52,12 +52,12 @@ __all__ = [
     "check_version",
     "check_writable",
     "depth_of",
-    "excuse_process",
     "formulas",
     "from_record",
     "is_orphaned",
     "learn",
     "library",
+    "mark_killed_on_purpose",
     "read_batch",
     "read_info",
     "read_picture",

@@ -140,7 +140,7 @@ def test_neither_a_running_bake_nor_one_that_was_ended_on_purpose_is_a_crash(mon
     card = offer(monkeypatch)
     with card.watching():
         assert not card.crashed
-    history.excuse_process(int(python("-c", CRASH, history._folder(), int(signal.SIGTERM)).stdout))
+    history.mark_killed_on_purpose(int(python("-c", CRASH, history._folder(), int(signal.SIGTERM)).stdout))
     assert not card.crashed
 
 

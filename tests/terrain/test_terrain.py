@@ -17,7 +17,7 @@ from core.jobs.record import write_job
 from core.readers.exemplar.filters import blur, resize
 from core.terrain.tilegan.bank import CLASS_SIDE, Bank
 from core.terrain.tilegan.guide import Guide
-from core.terrain.tilegan.mrf import Chooser
+from core.terrain.tilegan.mrf import TileChooser
 from core.terrain.tilegan.sketch import guide_values
 
 from ..making import clouds, difference, pixels, save
@@ -32,7 +32,7 @@ def terrain(size=(384, 256), **options):
 
 def chooser(picture, rounds=2):
     guide = Guide(guide_values(picture, MOUNTAINS, (2048, 2048)), (2048, 2048), (False, False))
-    return Chooser(Bank.of(MOUNTAINS), guide, 64, 5, 0.85, rounds)
+    return TileChooser(Bank.of(MOUNTAINS), guide, 64, 5, 0.85, rounds)
 
 
 @settings(max_examples=6)
@@ -56,7 +56,7 @@ def test_a_terrain_wraps_without_a_seam(size):
 def test_flat_paint_is_mottled_as_the_land_is_unless_it_is_followed_exactly(follow, share):
     model, paint = load_model("canyonlands"), np.full((4, 4, 3), (0.7, 0.45, 0.3))
     guide = Guide(guide_values(paint, model, (1024, 1024)), (1024, 1024), (True, True))
-    wanted, cells = Chooser(Bank.of(model), guide, 64, 5, follow, 0).wanted, Window(0, 0, 128, 128)
+    wanted, cells = TileChooser(Bank.of(model), guide, 64, 5, follow, 0).wanted, Window(0, 0, 128, 128)
     base = wanted(cells, 8, 12.0)
     forms = (base - blur(base, 8, wrap=True)).std((0, 1))
     assert forms == pytest.approx(share * np.linalg.norm(model.info.tiles.mottle, axis=0), rel=0.2, abs=1e-4)

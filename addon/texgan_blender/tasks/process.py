@@ -93,7 +93,7 @@ class Engine(subprocess.Popen[bytes]):
         if self.poll() is None:
             self.kill()
             self.wait()
-            api.excuse_process(self.pid)
+            api.mark_killed_on_purpose(self.pid)
         self._log.close()
 
 

@@ -15,7 +15,7 @@ _UNSCALED = ".png .jpg .jpeg .exr .hdr .bmp .tga .webp .dds .psd .jp2 .npy"  # f
 
 
 def open_guide(path: Path) -> Any:
-    """What the engine cannot read in Blender's Python is left to Blender, which knows no scale."""
+    """Load a guide. A format that the engine cannot read here is loaded by Blender, without its scale."""
     try:
         place = None if path.suffix.lower() in _UNSCALED.split() else api.terrain.read_place(path)
     except api.TexganError:

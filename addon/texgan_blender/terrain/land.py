@@ -88,7 +88,7 @@ def _with_grid(obj: bpy.types.Object | None, name: str, northward: Any, eastward
 
 
 def _add_material(obj: bpy.types.Object) -> Any:
-    """In the first slot if that is empty, and else after the artist's own."""
+    """Put the material in the first slot if that is empty, and else after the artist's own."""
     material, slots = bpy.data.materials.new(obj.name), obj.data.materials
     if slots and not slots[0]:
         slots[0] = material

@@ -28,7 +28,7 @@ class _Style:
 
 @dataclass(frozen=True)
 class _Sample:
-    """A layer at each spot."""
+    """A layer's sockets at the shading point."""
 
     colour: Wire
     height: Wire | float  # about 1, for the height blend
@@ -156,7 +156,7 @@ def _ramp(value: Wire, start: float, end: float) -> Wire:
 
 
 def _matt(colour: Wire, normal: Wire) -> Wire:
-    """Any gloss would turn the land pale towards the horizon."""
+    """A diffuse shader. Specular reflection would turn the land pale towards the horizon."""
     return colour.graph.node("BsdfDiffuse", colour, Normal=normal)[0]
 
 
@@ -175,7 +175,7 @@ def _height_blend(
 
 
 def _patchy(place: Wire, size: float) -> Wire:
-    """`place`, moved by chance within each cell of a lattice whose walls wander, so that nothing repeats."""
+    """Stochastic tiling: `place`, with a random offset for each cell of a warped lattice."""
     graph, cells = place.graph, place / size
     ragged = cells + graph.node("TexNoise", cells, Scale=1.7, Detail=1)[1]
     return place + graph.node("TexWhiteNoise", ragged.math("FLOOR"))[1] * (4 * size)
@@ -190,7 +190,7 @@ def _layer(role: str, places: list[Wire]) -> _Layer:
         return outputs
 
     def read(part: str, place: Wire) -> list[Wire]:
-        """From three sides, so that a cliff is not stretched."""
+        """Sample with triplanar projection, so that a cliff is not stretched."""
         return node(part, "TexImage", place, projection="BOX", projection_blend=_SIDES_BLEND)
 
     (mean,), (metres,) = node("mean", "RGB"), node("metres", "Value")

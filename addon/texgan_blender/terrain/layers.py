@@ -244,7 +244,7 @@ def fill(obj: bpy.types.Object) -> None:
             texture = api.terrain.shown_texture(role, layer, its_land, replace(job, backend="numpy"))
             layer_nodes.set_texture(group, role, texture.packed(), texture.metres)
         if not job.window:
-            live.furnish(obj)
+            live.add_parts(obj)
 
 
 def _take(

@@ -1,4 +1,4 @@
-"""Keeping one terrain's images equal to its record.
+"""Keeping one terrain's images in sync with its stored job.
 
 Strokes, undo and painting the guide or a mask only change what the .blend holds. A timer notices, and tells
 the engine, which answers with patches for just the places that differ.
@@ -213,7 +213,7 @@ def change(obj: bpy.types.Object, **values: Any) -> None:
     update(obj)
 
 
-def furnish(obj: bpy.types.Object) -> None:
+def add_parts(obj: bpy.types.Object) -> None:
     """Add the water, bridges and scatter to a terrain whose maps are whole."""
     job = record.job_of(obj)
     if job.scatter or api.terrain.land_of(record.info_of(obj)).sketched:

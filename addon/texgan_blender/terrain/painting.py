@@ -67,7 +67,7 @@ class OpenMask(OnTerrain):
 
 
 def _new_mask(obj: bpy.types.Object, key: str) -> Any:
-    """One that changes little: a layer's present weights, or for scatter the grey that follows its rules."""
+    """A neutral mask: a layer's present weights, or for scatter the grey that follows its rules."""
     size = record.job_of(obj).size
     columns, rows = (max(2, round(_SIDE * side / max(size))) for side in size)
     pixels = np.full((rows, columns, 4), (0.5, 0.5, 0.5, 1), np.float32)

@@ -41,7 +41,7 @@ class GuideFromMesh(Operator):
 
 
 def _from_above(obj: bpy.types.Object) -> tuple[Any, tuple[float, float]]:
-    """Its heights in the world, from the south on, and its width and length. Gaps are as low as it gets."""
+    """The mesh's world heights, south row first, and its width and length. Gaps get its lowest height."""
     mesh, world = obj.data, np.array(obj.matrix_world)
     points = np.empty((len(mesh.vertices), 3), np.float32)
     mesh.vertices.foreach_get("co", points.ravel())

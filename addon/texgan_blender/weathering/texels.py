@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_SLACK = 1e-3  # texels, so that a centre on a triangle's border is inside it
+from ..engine import api
 
 
 @dataclass(frozen=True)
@@ -16,35 +16,15 @@ class Texels:
     weights: Any  # [texels, 3]: barycentric
 
 
-def _runs(first: Any, last: Any) -> tuple[Any, Any]:
-    """All integers from each `first` to its `last`, and the index of the pair that each belongs to."""
-    counts = (last - first + 1).clip(0)
-    owners = np.arange(len(counts)).repeat(counts)
-    return np.arange(counts.sum()) - (counts.cumsum() - counts - first)[owners], owners
-
-
-def _span(low: Any, high: Any, count: int) -> tuple[Any, Any]:
-    first, last = np.ceil(low - _SLACK).clip(0, count), np.floor(high + _SLACK).clip(-1, count - 1)
-    return first.astype(int), last.astype(int)
-
-
 def rasterise(corners: Any, size: tuple[int, int]) -> Texels:
     """`corners` is [triangles, 3, 2], in texels. One that covers no centre takes the nearest, if free."""
     width, height = size
+    owners, covered = api.baking.fragments(corners, height, width)
     corners = corners - 0.5
-    rows, owners = _runs(*_span(corners[..., 1].min(1), corners[..., 1].max(1), height))
-    start, end = corners[owners], np.roll(corners, -1, 1)[owners]
-    rise, above = end[..., 1] - start[..., 1], rows[:, None] - start[..., 1]
-    along = (above / np.where(abs(rise) < 1e-9, 1, rise)).clip(0, 1)
-    crosses = abs(along * rise - above) <= 2 * _SLACK
-    x = start[..., 0] + along * (end[..., 0] - start[..., 0])
-    left, right = np.where(crosses, x, np.inf).min(1), np.where(crosses, x, -np.inf).max(1)
-    columns, lines = _runs(*_span(left, right, width))
-
     shown = np.full((height, width), -1, np.int32)
     middles = np.rint(corners.mean(1)).clip(0, (width - 1, height - 1)).astype(int)
     shown[middles[:, 1], middles[:, 0]] = np.arange(len(corners))
-    shown[rows[lines], columns] = owners[lines]
+    shown.ravel()[covered] = owners
     rows, columns = np.nonzero(shown >= 0)
     triangles = shown[rows, columns]
 

@@ -53,7 +53,7 @@ class Program:
 
 
 def is_out_of_memory(error: BaseException) -> bool:
-    """Only torch's own allocator has an error type for it, so the words have to tell."""
+    """Only torch's own allocator has an error type for it, so the message is searched."""
     words = f"{type(error).__name__}: {error}".lower()
     return any(phrase in words for phrase in ("memoryerror", *_OUT_OF_MEMORY))
 

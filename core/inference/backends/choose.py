@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 
 Backend = Literal["auto", "numpy", "torch", "onnx"]
 
-LONG_BAKE = 8_000_000  # pixels. Fewer are done before torch has loaded, or a graphics card has woken
+LONG_BAKE = 8_000_000  # pixels. A smaller job is finished before torch or a graphics card has started
 
 
 def choose_decoder(
     program: Program, backend: Backend, device: str, notify: Notify, pixels: int = 0
 ) -> Decoder:
-    """The quickest for that many `pixels` that the options allow.
+    """The fastest decoder for that many `pixels` that the options allow.
 
     A card must agree with NumPy in a trial. Unless `device` names it, it must also be faster than the CPU.
     """
@@ -60,7 +60,9 @@ def cards_for(backend: Backend, device: str, long: bool, notify: Notify) -> Iter
         yield find.webgpu_card()
     elif device != "cpu":
         automatic = backend == "auto"
-        if backend == "torch" or (automatic and _torch_pays(long) and find.torch_has_gpu_code(notify)):
+        if backend == "torch" or (
+            automatic and _is_torch_worth_loading(long) and find.torch_has_gpu_code(notify)
+        ):
             yield from find.torch_cards(device)
         if long and (backend == "onnx" or (automatic and find.loads("onnxruntime", notify))):
             yield from find.onnx_cards()
@@ -81,14 +83,16 @@ def _backend_for(backend: Backend, device: str) -> Backend:
     return backend
 
 
-def _torch_pays(long: bool) -> bool:
+def _is_torch_worth_loading(long: bool) -> bool:
     return long or bool(sys.modules.get("torch"))
 
 
 def _cpu_decoder(program: Program, backend: Backend, long: bool, notify: Notify) -> Decoder:
     if backend == "onnx" or (backend == "auto" and find.loads("onnxruntime", notify)):
         return OnnxDecoder(program, notify)
-    if backend == "torch" or (backend == "auto" and _torch_pays(long) and find.loads("torch", notify)):
+    if backend == "torch" or (
+        backend == "auto" and _is_torch_worth_loading(long) and find.loads("torch", notify)
+    ):
         from . import devices
         from .torch_backend import TorchDecoder
 

@@ -8,7 +8,7 @@ from ...base.errors import TexganError
 
 
 def available() -> list[torch.device]:
-    """The best first."""
+    """The devices that torch can use, the fastest kind first."""
     found = [
         torch.device("cuda", index)
         for index in range(torch.cuda.device_count() if torch.cuda.is_available() else 0)

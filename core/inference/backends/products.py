@@ -58,7 +58,7 @@ def _threads() -> ThreadPoolExecutor:
 
 @cache
 def quickest() -> Convolve:
-    """Found by a millisecond's trial: NumPy's build notes do not tell a slow BLAS from a fast one."""
+    """The faster convolution, by a short timing: NumPy's build flags do not reveal a slow BLAS."""
     small, long = np.ones((16, 16), np.float32), np.ones((16, 1000), np.float32)  # too small for threads
     products = (lambda: small @ long, lambda: np.einsum("oi,ip->op", small, long))
     matmul, einsum = (min(timeit.repeat(product, number=1, repeat=8)) for product in products)

@@ -23,7 +23,7 @@ class Ops(Protocol[T]):
     def crop(self, x: T, rows: slice, columns: slice) -> T: ...
 
     def add(self, x: T, y: T) -> T:
-        """It may overwrite x."""
+        """The sum, which may overwrite x."""
 
     def up(self, x: T) -> T:
         """n cells become the 2n - 2 that lie between their centres."""

@@ -1,1 +1,1 @@
-"""Real scale: how much land there is and how high, and its heights at any sharpness."""
+"""Real scale: a terrain's extent and relief in metres, and its heights at any resolution."""

@@ -12,7 +12,7 @@ from ...model.model import TILE_CELLS, ModelInfo, Tiles
 MOST_RELIEF = 100_000
 _MOST_PIXELS = 1 << 24  # of the model's own, across a level
 _LEAST_PIXELS = 4
-_MOST_STEEPNESS = 5  # relief over width; past it the land is needles
+_MOST_STEEPNESS = 5  # relief over width; steeper land is only spikes
 # A guide spans all of the exemplar's heights over this many of its pixels, and a narrower one this power
 # of its share. Squares cut from the Pyrenees, St Helens and the Green River grow about so.
 _WHOLE_RELIEF_PIXELS, _RELIEF_GROWTH = 1040, 0.6
@@ -44,7 +44,7 @@ class Measures:
     heights: tuple[float, float]  # metres at 0 and 1 of the height map
     span: tuple[float, float]  # about the lowest and the highest point, in metres
     guided: tuple[float, float]  # what a guide's black and white are in the model's units
-    real: bool  # whether the width says how much land there is, and the size only how sharp it is
+    real: bool  # whether the width sets the land's extent, and the size only its resolution
     relief: float  # that was asked for, or 0
     true_heights: bool = False  # whether they are those of a real place, above sea level
 

@@ -1,4 +1,4 @@
-"""One land at any sharpness, from the guide alone down to what detail stages add below the data's pixels."""
+"""A terrain's level-of-detail pyramid, from the guide alone to detail finer than the training data."""
 
 import math
 from collections.abc import Callable
@@ -103,7 +103,7 @@ class Pyramid:
         return resampled(read, window, (ratios[0] / stride, ratios[1] / stride))[0]
 
     def pinned(self) -> "Pyramid":
-        """The same land on the survey's decoders."""
+        """The same terrain on the deterministic decoders that drainage uses."""
         return replace(self, decoders=self.decoders.pinned)
 
     def unedited(self) -> "Pyramid":
@@ -117,7 +117,7 @@ class Pyramid:
         return self.decoders.get(DETAIL if stride < 1 else min(int(stride), max(self.decoders.programs)))
 
     def holds(self, window: Window, shape: Shape) -> bool:
-        """Whether `on` would only copy what has been kept."""
+        """Whether `on` would be served from the cache."""
         held = self._kept.get(1)
         return held is not None and self._ratios(shape) == (1, 1) and held[0].overlap(window) == window
 
@@ -157,7 +157,7 @@ class Pyramid:
         return heights + self._traced(cells, stride) if DETAIL in self.decoders.programs else heights
 
     def _traced(self, cells: Window, stride: int) -> Array | float:
-        """The guide's forms that are too small for the decoder to be told of."""
+        """The guide's high frequencies, which the decoder's blurred input lacks."""
         chooser = self.terrain.tiling.chooser
         told = chooser.bank.info.smoothing
         loose = min(told, _SKETCH_SIGMA * max(chooser.guide.extent))
@@ -207,13 +207,13 @@ def softened(heights: Array) -> Array:
 
 
 def sharply_enlarged(soft: Array, held: Window, cells: Window) -> Array:
-    """Sharpened from the soft picture, or the decoder's faint pattern of single pixels would be enlarged."""
+    """Enlarge and sharpen the blurred heights. The raw ones would show the decoder's pixel pattern."""
     sharp = soft + _SHARPNESS * (soft - smoothed(np.pad(soft, 1, "edge"), 2))
     return resampled(lambda part: sharp[None, *part.within(held)], cells, _FINER)[0]
 
 
 def _enlarged(values: Array, held: Window, cells: Window) -> Array:
-    """Bilinearly twice, as the decoder enlarges its picture."""
+    """Double the resolution twice, bilinearly, as the decoder does."""
     for _ in range(2):
         values, held = doubled(doubled(values, 0), 1), held.doubled().grown(-1)
     return values[cells.within(held)]

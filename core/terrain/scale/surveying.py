@@ -52,7 +52,7 @@ def extremes(pyramid: Pyramid) -> tuple[float, float]:
 
 
 def scaled_to(model: Model, measures: Measures, traced: float) -> Model:
-    """A level is a small part of the model's land: its guide spans fewer heights, and its valleys too."""
+    """Scale the guide's and the valleys' relief to a level, which is a small part of the model's land."""
     tiles = model.info.tiles
     if not tiles or not tiles.level:
         return model

@@ -21,7 +21,7 @@ from ..tilegan.bank import Bank, TileMaker
 from ..tilegan.changes import changed_sites, halo
 from ..tilegan.field import SOFTENING, TerrainField
 from ..tilegan.guide import Guide
-from ..tilegan.mrf import Chooser
+from ..tilegan.mrf import TileChooser
 from ..tilegan.roughen import MOST_SHIFT
 from ..tilegan.sketch import guide_values, random_values, read_guide
 from ..tilegan.tiling import Key, Tiling
@@ -57,7 +57,7 @@ class ScaledTiles(HeightSource):
             choose_decoder, backend=setup.backend, device=setup.device, notify=notify, pixels=setup.tile.area
         )
         self._decoders = Decoders(self._model, choose, measures.real)
-        chooser = Chooser(
+        chooser = TileChooser(
             self._bank, self._guide(guide), pitch, setup.seed, self._tile_follow(), options.rounds
         )
         # The survey's tiles must not depend on the back end.

@@ -1,4 +1,4 @@
-"""The latent tiles of TileGAN's section 4.1. A tile is stored as its number, and made when it is placed."""
+"""The latent tiles of TileGAN's section 4.1. A tile is stored as its index, and generated on demand."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,7 +41,7 @@ class Bank:
 
     @cached_property
     def by_class(self) -> tuple[Array, Array]:
-        """The pictures as float32 [class, values, tile in the class], and their squared lengths."""
+        """The guide descriptors as float32 [class, values, tile in the class], and their squared lengths."""
         classes = CLASS_SIDE**2
         pictures = self.descriptors[: self.info.count // classes * classes, ..., : self.info.guided]
         values = pictures.reshape(len(pictures) // classes, classes, -1).transpose(1, 2, 0)

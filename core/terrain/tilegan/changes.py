@@ -10,7 +10,7 @@ from .tiling import Key, Tiling, window_of
 
 
 def changed_sites(before: Tiling, after: Tiling, keys: Iterable[Key]) -> Iterator[Window]:
-    """A box around the differences in each of those blocks."""
+    """The bounding box of the changed sites, in each block."""
     for key in sorted(keys):
         old, new = before.block(key), after.block(key)
         if old is not new and (differs := old != new).any():
@@ -20,7 +20,7 @@ def changed_sites(before: Tiling, after: Tiling, keys: Iterable[Key]) -> Iterato
 
 
 def halo(network: Network) -> int:
-    """The pixels beyond a cell of the field that the decoder carries its change to."""
+    """The radius in pixels of a latent cell's projective field."""
     layers, stride = range(len(network.layers)), network.stride
     return (
         max(pixel - stride * network.source(Window(pixel, 0, 1, 1), layers).top for pixel in range(stride))
@@ -38,7 +38,7 @@ def folded(window: Window, tile: Window, wraps: tuple[bool, bool]) -> Iterator[W
 
 
 def merged(windows: Iterable[Window]) -> list[Window]:
-    """Windows are joined wherever that leaves less to decode."""
+    """Merge windows wherever that leaves fewer pixels to decode."""
     result: list[Window] = []
     for window in windows:
         while other := next((w for w in result if w.joined(window).area <= w.area + window.area), None):

@@ -16,7 +16,7 @@ from .bank import UNCROPPED, TileMaker
 from .rivers import relief_at
 from .tiling import Tiling
 
-UNGUIDED = 0.5  # the base of a channel that the guide does not speak of
+UNGUIDED = 0.5  # the base value of a channel that the guide lacks
 SOFTENING = 1  # cells
 
 
@@ -105,7 +105,7 @@ class TerrainField:
         return latent
 
     def _base(self, cells: Window) -> Array:
-        """The guide and the sites' own levels, mixed as each site says, with the rivers' valleys."""
+        """The low-frequency base: the guide blended with each site's mean level, plus the river valleys."""
         chooser = self.tiling.chooser
         info = chooser.bank.info
 

@@ -1,6 +1,6 @@
 """The guidance map M, stretched over the terrain.
 
-Its arithmetic is in whole numbers, so that every window and every machine chooses the same tiles.
+It uses integer arithmetic, so that every window and every machine chooses the same tiles.
 """
 
 import math
@@ -37,7 +37,7 @@ class Guide:
         return sums / (WHITE * np.outer(down.sum(1), across.sum(1)))[..., None]
 
     def _filter(self, axis: int, centres: Array, sigma: float) -> tuple[Array, Array]:
-        """The guide's lines that matter, and whole-number weights [centres, lines]."""
+        """The guide's rows or columns under the filter, and their integer weights [centres, lines]."""
         length, extent = self.values.shape[axis], self.extent[axis]
         sigma = self._sigma(axis, sigma)
         # Twice the position in lines, times the extent, is a whole number, and so repeats exactly.

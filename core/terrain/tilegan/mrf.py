@@ -43,7 +43,7 @@ class Energy:
 
 
 @dataclass(frozen=True, eq=False)
-class Chooser:
+class TileChooser:
     bank: Bank
     guide: Guide
     pitch: int  # pixels from one site to the next
@@ -61,11 +61,11 @@ class Chooser:
 
     @property
     def reach(self) -> int:
-        """The sites to each side that can change one site's tile."""
+        """The radius, in sites, within which other sites can change a site's tile."""
         return 2 * self.rounds
 
     def wanted(self, cells: Window, stride: int, sigma: float) -> Array:
-        """The guide as it is followed: the more loosely, the rougher. A small map is roughened less."""
+        """The guide, domain-warped the more the lower `follow` is. A small map is warped less."""
         looseness = math.sqrt((1 - self.follow) / 0.15)
         colours = np.array(self.bank.info.mottle)
         strength = looseness * min(1.0, max(self.guide.extent) / 2048)
@@ -75,7 +75,7 @@ class Chooser:
         return values + mottling(self.guide, cells, stride, min(1.0, looseness) * colours, self.seed)
 
     def choose(self, sites: Window) -> Array:
-        """The tiles' numbers, [height, width]."""
+        """The index of each site's tile, [height, width]."""
         around = sites.grown(self.reach)
         candidates, mismatch = self._match(around)
         chosen = candidates[..., 0].copy()

@@ -17,7 +17,7 @@ from ...base.streams import TerrainStream
 from ...inference.field.noise import noise_bytes
 from ...model.model import TILE_CELLS, Tiles
 from ..smoothing import smooth_noise, smoothed, triangle_gain
-from .mrf import Chooser
+from .mrf import TileChooser
 
 _SWELL_SITES = 7  # across a rise of the swell
 _SWELL = 5 * triangle_gain(_SWELL_SITES)  # its spread
@@ -33,7 +33,7 @@ class _Scale:
 
     @property
     def reach(self) -> int:
-        """In sites."""
+        """The radius, in sites, within which the guide affects a valley."""
         return math.ceil((self.upstream + _BANKS + 1) / self.nodes)
 
 
@@ -75,7 +75,7 @@ class _Rivers:
         return self.scale.depth * (self.scale.usual - cut.max(0))
 
 
-def valleys(chooser: Chooser, sites: Window) -> Array:
+def valleys(chooser: TileChooser, sites: Window) -> Array:
     """Heights to add on the cells of `sites`, in units of the land's relief."""
     info = chooser.bank.info
     networks: list[_Rivers] = []
@@ -99,28 +99,28 @@ def valleys(chooser: Chooser, sites: Window) -> Array:
 
 
 def relief_at(heights: Array, info: Tiles) -> Array:
-    """Low land has little to lose, and peaks must stay within the heights' range."""
+    """The valleys' depth by height: less on low land, and near the top of the height range."""
     low, high = info.span
     room = np.interp((heights - low) / (high - low + 1e-9), (0, 0.55, 0.8, 1), (0.4, 1, 1, 0.7))
     return room * np.interp(heights, np.linspace(0, 1, len(info.relief)), info.relief)
 
 
 def _strength(heights: Array) -> Array:
-    """Rivers cut deep only where there is somewhere to fall to, so a plain or a plateau stays one."""
+    """The valleys' depth by the guide's slope, so that plains and plateaus stay flat."""
     fall = np.pad(smoothed(np.hypot(*np.gradient(heights)), 3), 2)
     return _CALM + (1 - _CALM) * np.minimum(fall / _STEEP, 1)
 
 
-def _swell(chooser: Chooser, sites: Window) -> Array:
-    """Some slope for a level guide."""
+def _swell(chooser: TileChooser, sites: Window) -> Array:
+    """Low-frequency noise, which gives water a slope to follow on a flat guide."""
     noise = smooth_noise(chooser.seed, TerrainStream.RIVER_SWELL, 1, sites, chooser.period, _SWELL_SITES)[
         ..., 0
     ]
     return _SWELL * noise
 
 
-def _drain(chooser: Chooser, scale: _Scale, nodes: Window, heights: Array) -> _Rivers:
-    """Right only at more than `scale.upstream` nodes from the edge."""
+def _drain(chooser: TileChooser, scale: _Scale, nodes: Window, heights: Array) -> _Rivers:
+    """Route the flow. The result is valid only more than `scale.upstream` nodes from the edge."""
     rows, columns = (sites and sites * scale.nodes for sites in chooser.period)
     random = noise_bytes(
         chooser.seed, TerrainStream.RIVERS + scale.nodes, 10, nodes, (rows, columns)

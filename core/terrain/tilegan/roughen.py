@@ -1,4 +1,4 @@
-"""A sketch has smooth outlines and flat colours, and land has neither. Fractal noise makes up for it."""
+"""Domain warping and colour noise, which break up a sketch's smooth outlines and flat colours."""
 
 import math
 
@@ -21,7 +21,7 @@ _MOTTLES: Octaves = ((16, 4, 1.0), (8, 4, 0.7))  # no finer than the blurred pic
 
 
 def roughened(guide: Guide, cells: Window, stride: int, sigma: float, strength: float, seed: int) -> Array:
-    """`guide.on`, with each place taken from somewhere near it."""
+    """`guide.on`, domain-warped by fractal noise."""
     if not strength:
         return guide.on(cells, stride, sigma)
     noise = strength * _fractal(guide, cells.centres(stride), seed, TerrainStream.GUIDE_SHIFT, _SHIFTS)
@@ -38,7 +38,7 @@ def roughened(guide: Guide, cells: Window, stride: int, sigma: float, strength: 
 
 
 def mottling(guide: Guide, cells: Window, stride: int, colours: Array, seed: int) -> Array:
-    """What to add to a painted map. On flat colour, which no real land has, a decoder draws a hatching."""
+    """Colour noise for a painted map. On flat colour, which no real land has, a decoder draws hatching."""
     noise = _fractal(guide, cells.centres(stride), seed, TerrainStream.MOTTLE, _MOTTLES)
     # Not a matrix product, whose rounding could differ from window to window.
     return np.add.reduce([noise[..., index, None] * colour for index, colour in enumerate(colours)])
@@ -61,7 +61,7 @@ def _fractal(guide: Guide, centres: tuple[Array, Array], seed: int, stream: int,
 
 
 def _between(values: Array, held: Window, rows: Array, columns: Array) -> Array:
-    """Bilinear, of `values` that lie on `held`."""
+    """Interpolate `values`, which cover the window `held`, bilinearly."""
     (top, down), (left, across) = np.divmod(rows, 1), np.divmod(columns, 1)
     y, x = top.astype(np.int64) - held.top, left.astype(np.int64) - held.left
     upper, lower = (

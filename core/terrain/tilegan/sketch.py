@@ -82,7 +82,7 @@ def check_guide(picture: Array, name: str, info: ModelInfo) -> None:
 
 
 def _shrunk(picture: Array, extent: tuple[int, int]) -> Array:
-    """By averaging, to a size that the field can still tell apart."""
+    """Downsample by averaging, to the finest resolution that the latent field resolves."""
     for axis, pixels in enumerate(extent):
         length = picture.shape[axis]
         lines = min(_MOST_SIDE, max(1, pixels // _FINEST))

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.plane import Window
 from ...model.model import TILE_CELLS
-from .mrf import Chooser
+from .mrf import TileChooser
 from .rivers import REACH, valleys
 
 SITE = np.dtype(
@@ -36,7 +36,7 @@ def window_of(key: Key) -> Window:
 class Tiling:
     """Sites are held in blocks. Only edited ones are kept for good, so memory does not grow with the map."""
 
-    chooser: Chooser
+    chooser: TileChooser
     chosen: dict[Key, Array] = field(default_factory=dict)
     edited: dict[Key, Array] = field(default_factory=dict)
 
@@ -57,7 +57,7 @@ class Tiling:
 
     @property
     def reach(self) -> int:
-        """The sites to each side on which the guide can change one site."""
+        """The radius, in sites, within which the guide can change a site."""
         return 1 + max(self.chooser.reach, REACH + 1 if self.chooser.bank.info.relief else 0)
 
     def _valleys(self, sites: Window) -> Array:

@@ -4,5 +4,5 @@ import torch
 
 
 def randint(limit: int) -> int:
-    """From torch's generator, so that one seed governs a run."""
+    """A random integer from torch's generator, so that one seed governs a run."""
     return int(torch.randint(limit, ()))

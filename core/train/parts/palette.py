@@ -9,7 +9,7 @@ from ...base.arrays import Array
 
 
 class Palette:
-    """Between maps and the networks' units, in which colour is whitened and each map has spread 1."""
+    """Converts maps to the networks' units and back: colour is whitened, and each map standardised."""
 
     def __init__(self, pixels: Tensor) -> None:
         device, pixels = pixels.device, pixels.cpu().double()

@@ -8,7 +8,7 @@ _MOST_SIDE = 128  # of a crop that is looked at, so that a checkpoint suits a de
 
 
 class Spectrum:
-    """Of the brightness of crops like `real`, which is [count, channels, side, side]."""
+    """The target power spectrum of the brightness of `real`, which is [count, channels, side, side]."""
 
     def __init__(self, real: Tensor) -> None:
         side, device = min(real.shape[-1], _MOST_SIDE), real.device

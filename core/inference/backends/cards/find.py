@@ -16,7 +16,7 @@ from .card import Card
 
 
 def torch_cards(device: str) -> Iterator[Card]:
-    """Those that the name `device` stands for, the best first."""
+    """The cards that the name `device` stands for, the best first."""
     from .. import devices
     from ..torch_backend import TorchDecoder
 
@@ -47,7 +47,7 @@ def webgpu_card() -> Card:
 
 
 def torch_has_gpu_code(notify: Notify) -> bool:
-    """A build for the CPU alone is told by its files, without the seconds that importing it takes."""
+    """Whether torch is a GPU build. Its files are checked, since importing it takes seconds."""
     if "torch" not in sys.modules:
         spec = importlib.util.find_spec("torch")
         if not spec or not spec.origin:

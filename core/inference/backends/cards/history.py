@@ -25,7 +25,7 @@ def _remove(pattern: str) -> None:
             path.unlink()
 
 
-def excuse_process(pid: int) -> None:
+def mark_killed_on_purpose(pid: int) -> None:
     """Say that this process was killed on purpose, so that its end is not taken for a driver's crash."""
     _remove(f"*.{pid}.*.running")
 

@@ -92,13 +92,13 @@ class OnnxDecoder:
             for failure in filter(None, (piece.exception() for piece in pieces)):
                 if not is_out_of_memory(failure):
                     raise failure
-                self._fill_frugally(field, window, result)
+                self._fill_in_small_pieces(field, window, result)
                 break
             return result
 
         return collect
 
-    def _fill_frugally(self, field: Latents, window: Window, result: Array) -> None:
+    def _fill_in_small_pieces(self, field: Latents, window: Window, result: Array) -> None:
         """A worker ran out of memory after the window was accepted, so it is finished in small pieces."""
         if not self._has_run_short:
             self._has_run_short = True

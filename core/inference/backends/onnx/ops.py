@@ -32,7 +32,7 @@ class GraphOps:
         self._node, self._weights = graph.node, weights
 
     def exact(self, x: Value) -> Value:
-        """Without its spare cells."""
+        """The tensor, cropped to its valid cells."""
         if x.spare == (0, 0):
             return x
         bounds = ([x.spare[0]] * 2, [-x.spare[1] or _TO_THE_END] * 2, [2, 3])

@@ -1,4 +1,4 @@
-"""Random parts of the land, each with the smooth picture that a guide would give of it."""
+"""Random crops of the exemplar, each with the blurred picture that stands in for its guide."""
 
 import math
 from collections.abc import Iterator
@@ -63,7 +63,7 @@ class Part:
 
 
 def _flattened(part: Part, extent: int) -> Part:
-    """Less steep, and at another height. High land is all steep in most exemplars, and not in a sketch."""
+    """Augment a crop: flatten it and shift its height. A sketch has high plains, which exemplars lack."""
     heights = part.base(Window(0, 0, 4, 4), extent // 4)
     gain, level = torch.rand(2).tolist()
     gain = 0.3 + 0.7 * gain
@@ -109,7 +109,7 @@ class Parts:
 
     @cached_property
     def relief(self) -> tuple[float, ...]:
-        """The spread of the forms that a sketch lacks, at nine heights."""
+        """The standard deviation of the mid frequencies that a sketch lacks, at nine heights."""
         levels, sums = np.linspace(0, 1, 9)[:, None], np.zeros((2, 9))
         for sketch, forms in self._sketched():
             weights = 1 / (1 + ((sketch[:, 0] - levels) / 0.08) ** 4)
@@ -119,7 +119,7 @@ class Parts:
 
     @cached_property
     def mottle(self) -> tuple[tuple[float, ...], ...]:
-        """The same forms in a picture: their principal colours, each as long as its spread."""
+        """The principal colours of the mid frequencies that a sketch lacks, scaled by their deviation."""
         found = np.concatenate([forms for _, forms in self._sketched()])
         axes = np.linalg.eigh(found.T @ found)[1]
         # By the median: the edges of woods and coasts are for the painter to draw.
@@ -134,7 +134,7 @@ class Parts:
         chances = self._chances[key]
         number = int(torch.multinomial(torch.stack([part.sum() for part in chances]), 1))
         place = divmod(int(torch.multinomial(chances[number].flatten(), 1)), chances[number].shape[1])
-        # Only heights are mirrored and turned: a picture may have a sun, or a painter's hand, in it.
+        # Only heights are mirrored and turned: a picture may have a direction of light or of brushwork.
         down, across = (1 - 2 * randint(2) * (self.land.guided == 1) for _ in range(2))
         top, left = (
             index * _PLACE + randint(_PLACE) + (extent - 1) * (sign < 0)

@@ -1,4 +1,4 @@
-"""Losses that know how water shapes land, which a network that has seen only photos does not."""
+"""Hydrological losses: gullies run downhill, and valleys drain. ResNet's features capture neither."""
 
 import torch
 from torch import Tensor
@@ -59,7 +59,7 @@ class SlopeCritic:
         return conv(self._weights, "score", functional.leaky_relu(conv(self._weights, "second", hidden), 0.2))
 
     def loss(self, fake: Tensor, real: Tensor) -> Tensor:
-        """The generator's, after a step of the critic's own with an R1 penalty."""
+        """The generator's loss, after a step of the critic's own with an R1 penalty."""
         places = self._places(fake)
         ours, theirs = self._seen(fake, places), self._seen(real, places).requires_grad_()
         scores = self._scores(theirs)

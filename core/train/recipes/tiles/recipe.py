@@ -22,8 +22,8 @@ from ...parts.weights import Weights, working_dtype
 from .bank import sample_bank, with_thumbnails
 from .data import Parts
 from .drainage import SlopeCritic, ponding
-from .evenness import Evenness
 from .generator import TileGenerator
+from .grid_loss import GridLoss
 from .view import View, slopes
 
 _STAGES = ((0.04, 8), (0.12, 4))  # until that share of the run, nothing finer than that stride is made
@@ -43,7 +43,7 @@ _SLOPE_SCALES = {8: (1, 2), 4: (1,), 1: (1, 2, 4)}  # how far each stride's pict
 _SLOPE_WEIGHT, _POND_WEIGHT = 1.0, 3.0
 
 
-def _ninths(features: Tensor) -> Tensor:
+def _region_means(features: Tensor) -> Tensor:
     """The means of 3 x 3 regions. Adaptive pooling would do, but MPS has it only for sides that divide."""
     sides = features.shape[2:]
     return functional.avg_pool2d(
@@ -64,7 +64,7 @@ class TileRecipe:
         if start:
             self._generator.start_from(start, land)
         self._learner = Learner(self._generator.weights, dtype, gently=self._grown)
-        self._evenness = {name: Evenness(self._generator.cell, device) for name in land.maps}
+        self._grid_loss = {name: GridLoss(self._generator.cell, device) for name in land.maps}
         resnet, room = ResNet(device, dtype), max(min(sheet.known.shape) for sheet in land.sheets)
         self._judges: dict[int, tuple[View, Critic]] = {}
         self._slope_critics: dict[tuple[int, int], SlopeCritic] = {}
@@ -103,7 +103,7 @@ class TileRecipe:
         fake, real = critic.see(view(picture, turn)), critic.see(view(truth, turn))
         loss = 0.3 * miss + critic.loss(fake, real, 0, paired=True)
         for ours, theirs in zip(fake.features[1:], real.features[1:], strict=True):
-            loss = loss + 0.5 * _ninths(ours - theirs).float().abs().mean()
+            loss = loss + 0.5 * _region_means(ours - theirs).float().abs().mean()
         if "height" in self._land.maps:
             ours, theirs = (slopes(maps[:, -1:]) / view.steepness for maps in (picture, truth))
             loss = loss + 0.7 * patch_distance(ours, theirs)
@@ -114,7 +114,7 @@ class TileRecipe:
             loss = loss + functional.avg_pool2d(error, 4).abs().mean()
         elif stride == 1:
             for name, channels in channel_slices(self._land.maps).items():
-                loss = loss + self._evenness[name].loss(picture[:, channels], cells)
+                loss = loss + self._grid_loss[name].loss(picture[:, channels], cells)
         elif guided == 3:  # a blurred coast tells where the sharp one runs
             loss = loss + 0.2 * functional.avg_pool2d(error[:, :3], 16 // stride).abs().mean()
         if guided == 3:
@@ -134,7 +134,7 @@ class TileRecipe:
         return loss + _POND_WEIGHT * (ours - theirs).relu() / self._judges[stride][0].steepness
 
     def model(self, name: str, final: bool) -> Model:
-        """Only the final one gets the whole bank, which takes some seconds to make."""
+        """Only the final model gets the whole bank, which takes some seconds to make."""
         generator, land = self._generator, self._land
         weights, count = generator.export(self._learner.average), self._job.tiles if final else MIN_TILES
         with torch.random.fork_rng(devices=[]):
@@ -176,6 +176,6 @@ class TileRecipe:
             | critics
             | {
                 "units": self._generator.units(),
-                "evenness": {name: one.running for name, one in self._evenness.items()},
+                "evenness": {name: one.running for name, one in self._grid_loss.items()},
             }
         )

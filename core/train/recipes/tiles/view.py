@@ -18,7 +18,7 @@ def slopes(height: Tensor) -> Tensor:
 
 
 class View:
-    """Of the land shrunk `stride` times. It takes a margin of one cell off what it is given."""
+    """The critic's view of the land, downsampled by `stride`. It crops one cell from each side."""
 
     looks = 1
 

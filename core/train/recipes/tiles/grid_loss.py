@@ -8,7 +8,7 @@ from ....base.plane import Window
 _MEMORY = 0.85
 
 
-class Evenness:
+class GridLoss:
     """The steps between rows, and between columns, should be alike at every place within a cell."""
 
     def __init__(self, cell: int, device: torch.device) -> None:
