@@ -22,6 +22,7 @@ from ..model.file import write_model
 from ..model.library import checkpoint_of, find_model
 from ..model.model import Model
 from ..readers.exemplar.archives import unpacked
+from ..readers.exemplar.sources import find_sources
 from ..terrain.picture import shaded
 from ..terrain.terrain import Terrain
 from .checkpoint import Checkpoint
@@ -71,11 +72,10 @@ def _run(
     """Under torchrun every process learns from crops of its own, and the first one writes."""
     check_writable(job.out)
     earlier = Checkpoint.read(checkpoint_of(job.out)) if resume else None
-    # A run that began without detail stages goes on without them.
-    detail = 1 if earlier and not earlier.has(TURNS) and not job.detail and not job.base else job.detail
     torch.manual_seed(job.seed)
     with unpacked(job.exemplars) as exemplars:
-        recipe = recipe_for(replace(job, exemplars=exemplars, detail=detail), device, watcher.notify, sizes)
+        wanted = replace(job, exemplars=exemplars)
+        recipe = recipe_for(_as_begun(wanted, earlier) if earlier else wanted, device, watcher.notify, sizes)
     if earlier:
         earlier.restore(recipe.state())
     parallel.broadcast(tensor for tensors in recipe.state().values() for tensor in tensors.values())
@@ -122,6 +122,18 @@ def _run(
             watcher.saved(preview_of(job.out))
         gap = min(2 * gap, _LONGEST_GAP)
         next_save = spent + gap
+
+
+def _as_begun(job: TrainJob, checkpoint: Checkpoint) -> TrainJob:
+    """A run that began without detail stages, or without a pattern, goes on without them."""
+    if job.base:
+        return job
+    if not checkpoint.has(TURNS) and not job.detail:
+        job = replace(job, detail=1)
+    has_pattern = any(name.endswith("lattice.basis") for name in checkpoint.tensors)
+    if job.method == "auto" and not has_pattern and job.regions == len(find_sources(job.exemplars)) == 1:
+        job = replace(job, method="sgan")
+    return job
 
 
 def _described(job: TrainJob, model: Model, steps: int) -> Model:

@@ -43,13 +43,12 @@ def find_bond(exemplar: Exemplar, lattice: Lattice) -> Bond | None:
         name for name in ("color", "height", "ao") if name in exemplar.maps and name not in exemplar.estimated
     ]
     # Roof tiles overlap too flatly for their cross joints to show in the relief.
-    bonds = [
-        _measure(exemplar, names, axis, float(lattice.basis[0, axis])) for names in (measured, ["color"])
-    ]
+    bonds = [_measure(exemplar, names, axis, lattice) for names in (measured, ["color"])]
     return next((bond for bond in bonds if bond and bond.courses.length), bonds[0])
 
 
-def _measure(exemplar: Exemplar, names: list[str], axis: int, frequency: float) -> Bond | None:
+def _measure(exemplar: Exemplar, names: list[str], axis: int, lattice: Lattice) -> Bond | None:
+    frequency = float(lattice.basis[0, axis])
     scaled = [
         exemplar.maps[name] / (exemplar.maps[name].std() * exemplar.maps[name].shape[2] ** 0.5 + 1e-4)
         for name in names
@@ -57,6 +56,8 @@ def _measure(exemplar: Exemplar, names: list[str], axis: int, frequency: float) 
     picture = np.concatenate(scaled, 2).swapaxes(0, axis)
     cycles = (np.arange(len(picture)) + 0.5) * frequency
     edges, direction, contrast = _edges(picture.mean(1), cycles, frequency)
+    if lattice.joints:
+        edges = np.array(lattice.joints)
     width = 1 / (frequency * max(1, len(edges)))
     if not len(edges) or width < _LEAST_WIDTH:
         return None

@@ -21,6 +21,7 @@ class Lattice:
     basis: Array  # [2, 2]: rows (y, x) in cycles per pixel; the second is zero for stripes
     harmonics: tuple[tuple[int, int], ...]
     repeat: float  # the strongest wave's length, in pixels
+    joints: tuple[float, ...] = ()  # where in a cycle they lie, if stripes were found by their joints
 
 
 def find_lattice(exemplar: Exemplar, insist: bool = False) -> Lattice | None:

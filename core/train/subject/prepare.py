@@ -11,6 +11,7 @@ from ...base.progress import Notify
 from ...inference.field.looks import RANDOM
 from ...material.pattern.bond import find_bond
 from ...material.pattern.lattice import find_lattice
+from ...material.pattern.uneven import find_uneven_courses
 from ...material.relief.maps import with_estimates
 from ...model.checks import MAX_LOOKS
 from ...readers.exemplar.load import Exemplar, load_exemplar
@@ -57,6 +58,8 @@ def prepare(job: TrainJob, device: torch.device, notify: Notify) -> Subject:
         exemplars = split_regions(exemplars[0], job.regions, device)
     insist = job.method == "psgan" and len(exemplars) == 1
     lattices = [find_lattice(exemplar, insist) if exemplar.region is None else None for exemplar in exemplars]
+    if len(exemplars) == 1 and not lattices[0]:
+        lattices = [find_uneven_courses(exemplars[0])]
     bond = find_bond(exemplars[0], lattices[0]) if len(exemplars) == 1 and lattices[0] else None
     subject = Subject(_named(exemplars), lattices, bond)
     notify(_method_line(subject))
