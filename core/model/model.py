@@ -1,7 +1,7 @@
 """A trained generator, and what is known about it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -28,7 +28,6 @@ Category = Literal[
     "terrain",
     "",
 ]
-CATEGORIES: tuple[str, ...] = get_args(Category)[:-1]
 
 TILE_CELLS = 4  # a side of a latent tile as it is placed; it is made twice as large, and cropped
 TILE_SPOTS = 4  # a side of a tile's descriptor, which shows the uncropped tile

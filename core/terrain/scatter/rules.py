@@ -66,7 +66,6 @@ _USUAL = (
     ScatterRule("grass", size=(0.7, 1.3), slope=(0, 40), spacing=1),
     ScatterRule("stone", size=(0.4, 1.8), slope=(0, 38), spacing=1),
 )
-KIT_KINDS = tuple(rule.kind for rule in _USUAL)
 GROUND_COVER = ("grass", "stone")
 """The kinds that are too many for points. An engine places them around the camera from their masks."""
 
