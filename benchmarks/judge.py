@@ -1,4 +1,4 @@
-"""Calling the scoring script that docs/gallery.md describes. It is not part of this project."""
+"""Calling the scoring script that docs/scores.md describes. It is not part of this project."""
 
 import argparse
 import json

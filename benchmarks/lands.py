@@ -110,7 +110,7 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("lands", nargs="*", default=["alpine_2"])
     parser.add_argument("--data", type=Path, help="the folder that weights/recipes.toml names files in")
-    parser.add_argument("--judge", type=Path, help="the scoring script that docs/gallery.md describes")
+    parser.add_argument("--judge", type=Path, help="the scoring script that docs/scores.md describes")
     options = parser.parse_args()
     keep_freed_memory()
     parts[options.part](options)
