@@ -6,7 +6,7 @@ from ..jobs.terrain import MOST_TRIANGLES, TRIANGLES
 from ..maps.colour import to_linear
 from ..maps.kinds import LAYER_ROLES, SPLAT_NAMES, depth_of
 from ..terrain.kit.catalogue import KINDS, prop
-from ..terrain.kit.grasses import GRASS_COLOUR
+from ..terrain.kit.grasses import GRASS_COLOUR, STRAW_COLOUR
 from ..terrain.kit.materials import ROCK_COLOUR
 from ..terrain.kit.materials import material as kit_material
 from ..terrain.lands import land_of, layers_of, measures_of
@@ -34,6 +34,7 @@ __all__ = [
     "ROCK_COLOUR",
     "ROUNDS",
     "SPLAT_NAMES",
+    "STRAW_COLOUR",
     "TRIANGLES",
     "Layer",
     "Measures",

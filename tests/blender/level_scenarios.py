@@ -200,6 +200,15 @@ def a_guide_that_knows_its_scale_gives_a_place(folder):
     assert "ignores that scale" in addon("tasks.background").news["terrain"]
 
 
+def brush_and_eyes_meet_the_mesh_even_on_a_cliff(_):
+    obj = land("mesas")
+    addon("terrain.live").follow(obj)
+    places = (np.random.default_rng(0).integers(2, 126, (200, 2)) + 0.5) / 128
+    found = addon("terrain.brush").on_ground(obj, places)
+    assert np.ptp(found[:, 2]) > 30
+    assert np.abs(over_ground(obj, found + np.array([1e-3, 2e-3, 0]))).max() < 0.1
+
+
 def a_version_3_level_opens_whole(_, blend):
     bpy.ops.wm.open_mainfile(filepath=blend)
     obj = bpy.context.object

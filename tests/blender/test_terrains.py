@@ -51,6 +51,7 @@ def test_a_batch_bakes_an_edited_terrain(play, bpy_python, tmp_path):
         "an_island_has_a_sea_to_the_horizon_and_eight_layers_to_paint",
         "a_curve_becomes_a_road_that_keeps_its_grade",
         "a_level_s_parts_follow_the_unit_scale_and_come_back_after_an_undo",
+        "brush_and_eyes_meet_the_mesh_even_on_a_cliff",
         "a_guide_that_knows_its_scale_gives_a_place",
     ],
 )

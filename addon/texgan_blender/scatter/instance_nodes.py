@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..engine import api
 from ..shading.graph import Wire
 from . import ground_nodes, kit
 from .ground_nodes import NEARBY_INPUTS, TERRAIN_INPUTS, Nodes, shared
@@ -124,7 +125,9 @@ def cover_group() -> Any:
             "is_near": distance.math("LESS_THAN", near),
         }.items():
             points = graph.stored(points, name, value, "FLOAT")
-        tint = ground_nodes.read_map(graph, given, "Color") * given["Color gain"] + given["Tint"]
+        ground = ground_nodes.read_map(graph, given, "Color")
+        ground = graph.node("VectorMath", ground, api.terrain.STRAW_COLOUR, operation="MINIMUM")[0]
+        tint = ground * given["Color gain"] + given["Tint"]
         graph.output(
             "Instances", graph.call(instance_group(), given | {"Points": points, "Tint": tint})[0], "Geometry"
         )

@@ -43,7 +43,9 @@ def blank_images(name: str, job: api.TerrainJob, info: api.ModelInfo) -> dict[st
 class Canvas:
     def __init__(self, obj: bpy.types.Object) -> None:
         self._pixels = {name: images.pixels_of(image) for name, image in land.images_of(obj).items()}
-        self._surface_map = land.surface_map(record.info_of(obj), self._pixels)
+        info = record.info_of(obj)
+        self._surface_map = land.surface_map(info, self._pixels)
+        self._centred = api.terrain.land_of(info).sketched  # whether vertices lie in the pixels' middles
         self.stale = False  # whether the images lag behind
         self.pasted = False  # whether any patch has come
 
@@ -80,10 +82,9 @@ class Canvas:
     def height_at(self, places: Any) -> Any:
         """The surface's height in 0..1, at places [n, 2]: shares of the map from its top left."""
         heights = self.plane(self._surface_map)
-        (top, down), (left, across) = (
-            np.divmod(places[:, 1 - axis].clip(0, 1) * max(0, side - 1.0001), 1)
-            for axis, side in enumerate(heights.shape)
-        )
+        sides = np.array(heights.shape)
+        pixels = places[:, ::-1] * sides - 0.5 if self._centred else places[:, ::-1] * (sides - 1)
+        (top, left), (down, across) = np.divmod(pixels.clip(0, sides - 1).T, 1)
         rows, columns = (
             np.minimum(first.astype(int) + np.array([[0], [1]]), side - 1)
             for first, side in zip((top, left), heights.shape, strict=True)

@@ -62,6 +62,8 @@ _TUSSOCK_TINT, _TUSSOCK_HEIGHT = (2.4, 1.7, 1.3), 0.7
 # On foot it also has clumps, a step across, which make its edge against the other layers ragged.
 _CLUMPS = {"Scale": 1.9, "Detail": 2.5, "Roughness": 0.62}
 _CLUMP_TINT, _CLUMP_HEIGHT, _CLUMP_CLAIM = (3.0, 2.3, 1.6), 0.22, 2.4
+# Those tints suit grass, and would turn sand to camouflage. Green over red tells the two apart.
+_GREENNESS, _BARE_MOTTLING = (0.7, 1.05), 0.2
 _DRY_PATCHES = {"Scale": 1 / 17, "Detail": 5, "Roughness": 0.7}
 _MOISTURE_SAY, _DRY_EDGE = 0.3, (0.33, 0.47)  # in the units of that noise
 BLANK_SIDE = 3
@@ -104,16 +106,18 @@ def new_group(name: str, plan: Plan) -> Any:
     distance = graph.node("CameraData")[2] * plan.unit
     places = [_patchy(place, size) for size in _PATCHES]
     layers = [_layer(role, places) for role in api.terrain.LAYER_ROLES[: plan.layers]]
+    red, green, _ = layers[0].mean.parts()
+    mottling = (green / red).smoothstep(*_GREENNESS) * (1 - _BARE_MOTTLING) + _BARE_MOTTLING
     if not plan.paints_water:
         layers[0] = _partly_dry(layers[0], _layer(api.terrain.DRY_GROUND, places), place, wetness)
     tussocks = (graph.node("TexNoise", place, **_TUSSOCKS)[0] - 0.5) * weights[0]
     tint = overall / total(layer.mean * weight for layer, weight in zip(layers, weights, strict=True))
-    tint = tint * (tussocks * _TUSSOCK_TINT + 1)
+    tint = tint * (tussocks * mottling * _TUSSOCK_TINT + 1)
     swell = tussocks * _TUSSOCK_HEIGHT
     clumps = graph.node("TexNoise", place, **_CLUMPS)[0] - 0.5
     ragged = [weights[0] * (clumps * _CLUMP_CLAIM + 1), *weights[1:]]
     clumps = clumps * weights[0]
-    mottled = tint * (clumps * _CLUMP_TINT + 1)
+    mottled = tint * (clumps * mottling * _CLUMP_TINT + 1)
 
     # Shaders of their own, since Cycles skips one that is not mixed in.
     close = [layer.close for layer in layers]

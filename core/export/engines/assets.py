@@ -35,9 +35,9 @@ class MeshMaterial:
     roughness: float = 0.9
     alpha: str = "OPAQUE"  # or MASK or BLEND, as in glTF
     two_sided: bool = False
-    ground_colour: tuple[
-        float, ...
-    ] = ()  # its linear mean, if it should take the colour of the ground instead
+    # If it should take the ground's colour: its own mean, and the brightest that it may get. Both are linear.
+    ground_colour: tuple[float, ...] = ()
+    brightest_colour: tuple[float, ...] = (1.0, 1.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)

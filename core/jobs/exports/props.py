@@ -15,7 +15,7 @@ from ...export.writers.table import csv_rows
 from ...maps.colour import to_linear, to_srgb
 from ...maps.kinds import LAYER_ROLES
 from ...terrain.kit import catalogue, materials
-from ...terrain.kit.grasses import GRASS_COLOUR
+from ...terrain.kit.grasses import GRASS_COLOUR, STRAW_COLOUR
 from ...terrain.scatter.rules import GROUND_COVER, ScatterRule
 from ...terrain.scatter.scatter import POINT, Scatter
 
@@ -113,6 +113,7 @@ class Props:
                 alpha="MASK" if kit.cutout else "OPAQUE",
                 two_sided=kit.two_sided,
                 ground_colour=GRASS_COLOUR if name == "grass" else (),
+                brightest_colour=STRAW_COLOUR,
             )
         return self._materials[name]
 

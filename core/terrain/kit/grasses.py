@@ -6,6 +6,7 @@ from ...base.arrays import Array
 from .mesh import UP, Part, joined, level_direction, part
 
 GRASS_COLOUR = (0.12, 0.17, 0.04)  # about its mean in linear light, for tinting it to the ground
+STRAW_COLOUR = (0.17, 0.17, 0.065)  # the brightest that a tuft is tinted, or it would glow on sand
 # For each variant: its height in metres, the share of its blades that are dry, and the colour of any flowers.
 SHAPES = ((0.19, 0.08, None), (0.29, 0.14, None), (0.42, 0.25, None), (0.27, 0.08, (0.85, 0.8, 0.5)))
 _DRY = np.array([0.22, 0.21, 0.085])

@@ -20,10 +20,10 @@ from .land import Land, Line
 
 _LOOSE = Layer("rocky_ground", "#7d786c", zone="barren", hollows=0.3, scree=0.9, variation=0.5)
 _ROCK = Layer("cliff", "#6f6a62", (47, 90), hollows=-0.5, variation=1.7, strata=0.4)
-_SNOW = Layer("snow", "#eef1f5", (0, 44), zone="snow", hollows=0.9, variation=0.05)
-_FOREST = Layer("mossy_ground_2", "#4f4d2e", (0, 43), zone="forest", variation=1)
-_BANK = Layer("pebbles", "#7e786c", (0, 50), zone="bank", variation=0.5)
-_BEACH = Layer("sand_2", "#b5a17c", (0, 32), zone="beach", variation=0.4)
+_SNOW = Layer("snow_2", "#eef1f5", (0, 44), zone="snow", hollows=0.9, variation=0.05)
+_FOREST = Layer("forest_floor", "#5e5835", (0, 43), zone="forest", variation=1)
+_BANK = Layer("pebbles_2", "#7e786c", (0, 50), zone="bank", variation=0.5)
+_BEACH = Layer("sand_3", "#b5a17c", (0, 32), zone="beach", variation=0.4)
 _ROAD = Layer("rocky_ground", "#8f8068", zone="road", variation=0.4, seed=1)
 
 ALPINE_2 = Land(
@@ -73,7 +73,7 @@ MESAS = replace(
     source=partial(SketchedTiles, invent=guides.mesas, roughness=0.55),
     stages=(Erosion(ravines=0.6, gullies=0.7, floors=0.06), Strata(formations=3), Coast()),
     layers=(
-        Layer("sand_2", "#b08a63", variation=0.9, strata=0.2),
+        Layer("sand_3", "#b08a63", variation=0.9, strata=0.2),
         Layer("rocky_ground", "#9a6e4e", (16, 90), hollows=-0.2, scree=0.7, variation=0.6, strata=0.6),
         Layer("cliff", "#9a5a3a", (40, 90), hollows=-0.2, variation=0.6, strata=1),
         _SNOW,

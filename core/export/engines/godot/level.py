@@ -127,6 +127,7 @@ class _Writer:
         parameters |= {"has_bumps": bool(material.normal), "is_thin": material.two_sided}
         if material.ground_colour:
             parameters["replaced_color"] = call("Vector3", material.ground_colour)
+            parameters["brightest_color"] = call("Vector3", material.brightest_colour)
         return self._material("foliage" if material.alpha == "MASK" else "prop", parameters)
 
     def _add_daylight(self) -> None:

@@ -7,6 +7,7 @@ uniform bool is_thin = false;
 uniform float wind : hint_range(0.0, 3.0) = 1.0;
 // Unless it is black, this mean colour of the mesh is replaced by that of the ground under it.
 uniform vec3 replaced_color = vec3(0.0);
+uniform vec3 brightest_color = vec3(1.0); // that the ground may give it
 
 // The level's script sets these. An instance is drawn between the distances `shown`.
 uniform vec2 shown = vec2(0.0, 1000000.0);
@@ -51,7 +52,7 @@ void vertex() {
 			NORMAL = normalize(NORMAL - vec3(slope.x, 0.0, slope.y));
 		}
 		if (replaced_color != vec3(0.0)) {
-			vec3 ratios = to_linear(textureLod(color_map, uv, 0.0).rgb) / replaced_color;
+			vec3 ratios = min(to_linear(textureLod(color_map, uv, 0.0).rgb), brightest_color) / replaced_color;
 			tint *= mix(ratios, ratios.ggg, 0.35);
 		}
 		VERTEX.y += dot(slope, VERTEX.xz);
