@@ -95,6 +95,12 @@ def test_the_papers_psgan_trains_its_mlp_and_bakes_on_both_back_ends():
     assert difference(*bakes) < 0.1
 
 
+def test_the_papers_psgan_starts_from_the_exemplar_s_lattice():
+    subject = subject_of(honeycomb(), pattern=True)
+    model = trained(PaperRecipe(subject, CPU, depth=4, batch=2), 0)
+    assert np.allclose(model.lattice(np.zeros(0)), subject.lattices[0].basis, atol=1e-6)
+
+
 def autocorrelation(colour):
     """Without wrapping, and corrected for the overlap; the zero shift is at [0, 0]."""
     grey, shape = colour.mean(2) - colour.mean(), [2 * side for side in colour.shape[:2]]

@@ -101,12 +101,15 @@ class PaperRecipe:
         ]
 
     def _new_lattice(self) -> Weights:
-        """Wave numbers in radians per cell, started from values spread over (0, pi]."""
-        weights = {
-            "lattice.basis": torch.tensor([[1.0, 0.25], [0.5, 0.75]])
-            * math.pi
-            * (1 + _SPREAD * torch.randn(2, 2))
-        }
+        """Wave numbers in radians per cell. The paper starts them from values spread over (0, pi].
+
+        A step moves them by at most the learning rate, which is too little for a run on a CPU, so
+        those of a single exemplar start from its spectrum.
+        """
+        basis = math.pi * torch.tensor([[1.0, 0.25], [0.5, 0.75]]) * (1 + _SPREAD * torch.randn(2, 2))
+        if not self.network.codes and (found := self._subject.lattices[0]):
+            basis = 2 * math.pi * self.network.stride * torch.tensor(found.basis).float().contiguous()
+        weights = {"lattice.basis": basis}
         if self.network.codes:
             weights["lattice.hidden.weight"] = _SPREAD * torch.randn(LATTICE_HIDDEN, self.network.codes)
             weights["lattice.hidden.bias"] = _SPREAD * torch.randn(LATTICE_HIDDEN)
