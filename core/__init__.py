@@ -21,7 +21,7 @@ from .terrain.scatter.rules import ScatterRule
 from .terrain.strokes import Stroke
 from .terrain.terrain import Terrain
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Adjustments",
     "BakeJob",

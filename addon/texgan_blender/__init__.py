@@ -13,7 +13,7 @@ import bpy
 bl_info = {
     "name": "TexGAN",
     "description": "Seamless PBR materials and terrains, learnt from photos",
-    "version": (0, 2, 0),
+    "version": (0, 3, 0),
     "blender": (3, 4, 0),
     "location": "Sidebar of the 3D view and the shader editor",
     "category": "Material",
