@@ -96,7 +96,7 @@ def render(options: argparse.Namespace) -> None:
     scene.render.resolution_x, scene.render.resolution_y = options.width, options.width * 9 // 16
     scene.render.image_settings.file_format = "JPEG"
     scene.render.use_persistent_data = True
-    scene.view_settings.view_transform = "Khronos PBR Neutral"  # keeps the relief of sunlit snow
+    scene.view_settings.view_transform = "Standard"
     for name in options.views:
         aim(scene.camera, land, views[name])
         scene.render.filepath = str(options.out.resolve() / f"{options.model}_{name}.jpg")
