@@ -7,8 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import mean
 
+import numpy as np
+
 from core import BakeJob, Blend, Model, bake, list_models, load_model
+from core.base.progress import ignore
+from core.export.writers.png import save_png
 from core.model.library import editions
+from core.readers.exemplar.load import load_exemplar
 from core.readers.exemplar.sources import find_sources
 from weights.retrain import RECIPES, exemplars_of
 
@@ -22,6 +27,19 @@ def raked(rake: Path, folder: Path, picture: Path) -> Path:
     """The set in `folder`, lit from the side."""
     subprocess.run([sys.executable, rake, folder, picture], check=True)
     return picture
+
+
+def with_normals(exemplar: Path, side: int, scratch: Path) -> Path:
+    """The exemplar's folder, or one with the normals of its height map if it has none of its own."""
+    source = find_sources([exemplar])[0]
+    if "normal" in source.files:
+        return exemplar
+    maps = load_exemplar(source, side, False, ignore).maps
+    folder = scratch / "exemplar"
+    save_png(folder / "color.png", maps["color"])
+    tilt = maps["normal"]  # the rake works out the third channel itself
+    save_png(folder / "normal_gl.png", np.dstack([tilt, np.ones_like(tilt[..., 0])]))
+    return folder
 
 
 def row(model: Model, look: str, exemplar: Path, judge: Path, rake: Path, seeds: Sequence[int]) -> str:
@@ -39,7 +57,8 @@ def row(model: Model, look: str, exemplar: Path, judge: Path, rake: Path, seeds:
             colours.append(bake(job).files["color"])
             lit.append(raked(rake, out, out.with_suffix(".png")))
         plain = scores(judge, find_sources([exemplar])[0].files["color"], colours, *flags)
-        shaded = scores(judge, raked(rake, exemplar, Path(scratch, "exemplar.png")), lit, *flags)
+        real = raked(rake, with_normals(exemplar, scale, Path(scratch)), Path(scratch, "exemplar.png"))
+        shaded = scores(judge, real, lit, *flags)
     cells = [f"{model.name}: {look}" if look else model.name, f"{info.exemplar_size} x {info.detail}"]
     cells += [f"{mean(score['likeness'] for score in found):.0f}" for found in (plain, shaded)]
     cells.append(f"{plain[0]['real']:.0f}")
