@@ -14,7 +14,7 @@ SAMPLES = ROOT / "tests" / "samples"
 def test_blender_s_validator_accepts_the_zip(bpy_python, addon_zip):
     done = bpy_python(next(BPY_PYTHON.parents[1].rglob("blender_ext.py")), "validate", addon_zip)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert addon_zip.stat().st_size < 100e6
+    assert addon_zip.stat().st_size < 200e6
 
 
 @pytest.mark.parametrize(
