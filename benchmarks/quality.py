@@ -9,7 +9,7 @@ from statistics import mean
 
 import numpy as np
 
-from core import BakeJob, Blend, Model, bake, list_models, load_model
+from core import BakeJob, Blend, bake, list_models, load_model
 from core.base.progress import ignore
 from core.export.writers.png import save_png
 from core.model.library import editions
@@ -42,8 +42,9 @@ def with_normals(exemplar: Path, side: int, scratch: Path) -> Path:
     return folder
 
 
-def row(model: Model, look: str, exemplar: Path, judge: Path, rake: Path, seeds: Sequence[int]) -> str:
-    """At the model's best detail, against the exemplar at that scale."""
+def row(name: str, look: str, exemplar: Path, judge: Path, rake: Path, seeds: Sequence[int]) -> str:
+    """For a model's name or file: at its best detail, against the exemplar at that scale."""
+    model = load_model(name)
     info = model.info
     blend = Blend((look,) if look else ())
     scale = info.exemplar_size * info.detail
@@ -53,7 +54,7 @@ def row(model: Model, look: str, exemplar: Path, judge: Path, rake: Path, seeds:
         colours, lit = [], []
         for seed in seeds:
             out = Path(scratch, str(seed))
-            job = BakeJob(model.name, out, size, seed, ("color", "normal"), blend=blend, detail=info.detail)
+            job = BakeJob(name, out, size, seed, ("color", "normal"), blend=blend, detail=info.detail)
             colours.append(bake(job).files["color"])
             lit.append(raked(rake, out, out.with_suffix(".png")))
         plain = scores(judge, find_sources([exemplar])[0].files["color"], colours, *flags)
@@ -77,7 +78,7 @@ def main() -> None:
         if not model.info.tiles and RECIPES[model.name].get("exemplars") != ["derived"]:
             looks = [look.name for look in model.info.looks] or [""]
             for look, exemplar in zip(looks, exemplars_of(model.name, options.data), strict=True):
-                print(row(model, look, exemplar, options.judge, options.rake, options.seeds), flush=True)
+                print(row(model.name, look, exemplar, options.judge, options.rake, options.seeds), flush=True)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ from .parts import parallel
 from .parts.sizes import SMALLEST, Sizes, sizes_to_try
 from .recipes.choose import recipe_for
 from .recipes.detail.recipe import TURNS
+from .recipes.paper.ranges import with_range
 
 _FIRST_SAVE, _LONGEST_GAP = 4.0, 30.0  # seconds; the gap between saves doubles from one to the other
 _MOST_SETBACKS = 5
@@ -77,6 +78,7 @@ def _run(
         wanted = replace(job, exemplars=exemplars)
         recipe = recipe_for(_as_begun(wanted, earlier) if earlier else wanted, device, watcher.notify, sizes)
     if earlier:
+        earlier = with_range(earlier, recipe.state())
         earlier.restore(recipe.state())
     parallel.broadcast(tensor for tensors in recipe.state().values() for tensor in tensors.values())
     torch.manual_seed(job.seed + 1 + (earlier.steps if earlier else 0) + (parallel.rank() << 20))

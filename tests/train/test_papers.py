@@ -10,9 +10,11 @@ from core.inference.backends.torch_ops import TorchOps
 from core.material.pattern.lattice import find_lattice
 from core.model.checks import check_info
 from core.readers.exemplar.load import Exemplar
+from core.train.checkpoint import Checkpoint
 from core.train.recipes.fast.recipe import FastRecipe
 from core.train.recipes.paper.network import PAPER_NOISE, paper_network
 from core.train.recipes.paper.recipe import PaperGenerator, PaperRecipe
+from core.train.recipes.paper.ranges import with_range
 from core.train.subject.subject import Subject
 
 from ..making import clouds, difference, honeycomb
@@ -70,10 +72,21 @@ def test_the_engine_runs_the_papers_generator_exactly():
     )
 
 
-def test_the_papers_recipe_learns_on_a_small_case():
+def test_the_papers_generator_spans_the_range_of_a_dark_exemplar():
+    colour = 0.1 + 0.1 * clouds(96)
+    model = trained(PaperRecipe(subject_of(colour), CPU, depth=4, batch=2), 1)
+    assert np.allclose(model.weights["out.bias"], colour.mean((0, 1)), atol=0.005)
+    assert np.allclose(model.weights["out.weight"][..., 0, 0], np.diag(4 * colour.std((0, 1))), atol=0.005)
+
+
+def test_the_papers_recipe_learns_from_a_checkpoint_that_holds_no_range():
+    """Such a run starts from middle grey, so its mean colour shows the learning."""
     torch.manual_seed(0)
     colour = clouds(96) * (1.6, 0.6, 0.3)
     recipe = PaperRecipe(subject_of(colour), CPU, depth=4, batch=2)
+    stored = Checkpoint.of({part: recipe.state()[part] for part in ("generator", "critic")}, 0, 0.0)
+    with_range(stored, recipe.state()).restore(recipe.state())
+    assert trained(recipe, 0).weights["out.bias"].tolist() == [0.5] * 3
     before, after = (
         np.abs(
             Texture(trained(recipe, steps), (64, 64)).maps()["color"].mean((0, 1)) - colour.mean((0, 1))

@@ -14,7 +14,7 @@ def paper_network(depth: int, noise: int, channels: int, waves: int = 0, codes: 
     """SGAN4, 5 or 6, or PSGAN, in the layers that the engine runs.
 
     A 5x5 convolution of stride 1/2 is a 3x3 one for each of four output phases, then a shuffle.
-    The last 1x1 convolution takes tanh's range to 0..1.
+    The last 1x1 convolution takes tanh's range to that of each map.
     """
     layers = [NetworkLayer("inject", "z", noise + waves + codes, noise=noise)]
     for level, width in enumerate([*paper_widths(depth), channels]):

@@ -22,6 +22,7 @@ from ...subject.crops import Crops
 from ...subject.lattice import lattice_of
 from ...subject.subject import Subject
 from .network import PAPER_NOISE, paper_network, paper_widths
+from .ranges import RANGE, range_of
 
 _RATE, _BETA2, _SPREAD = 2e-4, 0.999, 0.02
 _GLOBAL_DIMENSIONS = 40
@@ -77,7 +78,8 @@ class PaperRecipe:
         self._noise = (20 if codes else 10) if periodic else PAPER_NOISE[depth]
         self._batch, self._cells = batch or (25 if periodic else 32), 5 if periodic else 4
         self._crops, self._device = Crops(subject, device), device
-        channels = len(self._crops.pixels())
+        self._range = range_of(self._crops.pixels())
+        channels = len(self._range["centre"])
         self.network = paper_network(depth, self._noise, channels, waves, codes)
         self.harmonics: tuple[tuple[int, int], ...] = ((1, 0), (0, 1))[:waves]
         self._subject = subject
@@ -134,10 +136,8 @@ class PaperRecipe:
     def step(self, count: int, done: float) -> bool:
         """Equation 1 of both papers, with -log D for the generator."""
         side = self._cells * self.network.stride
-        real = (
-            2 * torch.cat([self._crops.random(randint(self._crops.looks), side) for _ in range(self._batch)])
-            - 1
-        )
+        real = torch.cat([self._crops.random(randint(self._crops.looks), side) for _ in range(self._batch)])
+        real = (real - self._range["centre"][:, None, None]) / self._range["reach"][:, None, None]
         fake = self._run(self.generator, self._field())[..., :side, :side]
         for_generator, for_critic = self._optimisers
         loss = (
@@ -160,20 +160,15 @@ class PaperRecipe:
 
     @torch.no_grad()
     def export(self) -> dict[str, Array]:
-        noise, waves, codes, channels = (
-            self._noise,
-            self.network.waves,
-            self.network.codes,
-            self.network.widths[-1],
-        )
+        noise, waves, codes = self._noise, self.network.waves, self.network.codes
         # The engine's noise has spread 1, not support [-1, 1], and each wave comes as (cosine, sine).
         sines = torch.eye(2 * waves)[1::2]
         select = torch.block_diag(torch.eye(noise) / 3**0.5, sines, torch.eye(codes))  # type: ignore[no-untyped-call]
         weights = self.generator.folded() | {
             "z.weight": select[..., None, None],
             "z.bias": torch.zeros(len(select)),
-            "out.weight": torch.eye(channels)[..., None, None] / 2,
-            "out.bias": torch.full((channels,), 0.5),
+            "out.weight": self._range["reach"].diag()[..., None, None],
+            "out.bias": self._range["centre"],
         }
         per_pixel = 1 / (2 * math.pi * self.network.stride)
         weights |= {
@@ -188,4 +183,5 @@ class PaperRecipe:
         return {
             "generator": self._optimisers[0].state() | dict(self.generator.named_buffers()),
             "critic": self._optimisers[1].state() | dict(self._critic.named_buffers()),
+            RANGE: self._range,
         }
