@@ -53,6 +53,12 @@ def test_a_shipped_model_and_a_seed_give_the_picture_that_they_gave(sample):
     assert np.abs(255 * ours - pixels(sample)).max() <= 1
 
 
+def test_every_shipped_model_has_a_stored_picture():
+    pinned = {path.stem.rpartition("-")[0] for path in SAMPLES.glob("v*/library/*.png")}
+    pinned |= {path.stem for path in SAMPLES.glob("v*/lands/*.png")}
+    assert pinned == {path.stem for path in (ROOT / "weights").glob("*.safetensors")}
+
+
 def test_a_version_2_graph_keeps_its_inputs_outputs_and_metadata(tmp_path):
     export_seeded(core.load_model(SAMPLES / "v2" / "sharp.safetensors"), tmp_path / "m.onnx", 2, (64, 64))
     session = onnxruntime.InferenceSession(tmp_path / "m.onnx")

@@ -13,8 +13,8 @@ from core.readers.exemplar.load import Exemplar
 from core.train.checkpoint import Checkpoint
 from core.train.recipes.fast.recipe import FastRecipe
 from core.train.recipes.paper.network import PAPER_NOISE, paper_network
-from core.train.recipes.paper.recipe import PaperGenerator, PaperRecipe
 from core.train.recipes.paper.ranges import with_range
+from core.train.recipes.paper.recipe import PaperGenerator, PaperRecipe
 from core.train.subject.subject import Subject
 
 from ..making import clouds, difference, honeycomb
