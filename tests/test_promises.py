@@ -80,7 +80,7 @@ def test_a_version_1_terrain_file_gives_its_heights(tmp_path):
     assert_same_picture(tmp_path / "land_Displacement.png", "v1/land_Displacement.png")
 
 
-@pytest.mark.parametrize("version", ["v1", "v2"])
+@pytest.mark.parametrize("version", ["v1", "v2", "v3"])
 def test_a_stored_checkpoint_restores_its_state(version):
     checkpoint = Checkpoint.read(SAMPLES / version / "run.checkpoint")
     state = {"average": {"out.bias": torch.zeros(3)}}

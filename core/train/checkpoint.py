@@ -13,7 +13,7 @@ from ..base.versions import check_version
 from ..model.tensors import read_metadata, read_tensors, write_tensors
 from .parts.weights import Weights
 
-VERSION = 2
+VERSION = 3
 _FORMAT = "texgan-checkpoint"
 _AFRESH = "Leave out --resume to start again, or use --start with the model."
 

@@ -29,9 +29,10 @@ from .checkpoint import Checkpoint
 from .job import TrainJob, Watcher
 from .parts import parallel
 from .parts.sizes import SMALLEST, Sizes, sizes_to_try
+from .parts.weights import Weights
 from .recipes.choose import recipe_for
 from .recipes.detail.recipe import TURNS
-from .recipes.paper.ranges import with_range
+from .recipes.paper.ranges import RANGE
 
 _FIRST_SAVE, _LONGEST_GAP = 4.0, 30.0  # seconds; the gap between saves doubles from one to the other
 _MOST_SETBACKS = 5
@@ -78,7 +79,7 @@ def _run(
         wanted = replace(job, exemplars=exemplars)
         recipe = recipe_for(_as_begun(wanted, earlier) if earlier else wanted, device, watcher.notify, sizes)
     if earlier:
-        earlier = with_range(earlier, recipe.state())
+        earlier = _with_range(earlier, recipe.state())
         earlier.restore(recipe.state())
     parallel.broadcast(tensor for tensors in recipe.state().values() for tensor in tensors.values())
     torch.manual_seed(job.seed + 1 + (earlier.steps if earlier else 0) + (parallel.rank() << 20))
@@ -136,6 +137,16 @@ def _as_begun(job: TrainJob, checkpoint: Checkpoint) -> TrainJob:
     if job.method == "auto" and not has_pattern and job.regions == len(find_sources(job.exemplars)) == 1:
         job = replace(job, method="sgan")
     return job
+
+
+def _with_range(checkpoint: Checkpoint, state: dict[str, Weights]) -> Checkpoint:
+    """A checkpoint of version 1 or 2 holds no range, and its run learnt on 0..1."""
+    if RANGE not in state or checkpoint.has(RANGE):
+        return checkpoint
+    halves = {
+        f"{RANGE}/{name}": np.full(len(values), 0.5, np.float32) for name, values in state[RANGE].items()
+    }
+    return replace(checkpoint, tensors=checkpoint.tensors | halves)
 
 
 def _described(job: TrainJob, model: Model, steps: int) -> Model:

@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from .chance import randint
 from .lighting import Lighting
+from .losses import remember
 from .optimiser import Optimiser
 from .resnet import WIDTHS, ResNet
 from .spectrum import Spectrum
@@ -20,7 +21,9 @@ _HIDDEN = 64
 _RATE = 2e-3
 _ADVERSARIAL = 0.07
 _MOMENT_MEMORY = 0.88
-_FIRST_CROPS, _MOST_CROPS = 40, 320
+_FIRST_CROPS, _MOST_CROPS = 48, 320
+# Whether each crop in turn is shaded. A shaded crop shows the colour too, so most of them are.
+_LIT_TURNS = (False, True, True, True)
 
 
 class Source(Protocol):
@@ -38,10 +41,12 @@ class Seen:
     features: list[Tensor]
     lit: tuple[bool, ...]  # for each crop, whether the features are those of the shaded surface
 
-    def unlit(self) -> "Seen":
-        """The crops whose features are those of the colour alone."""
-        chosen = [index for index, lit in enumerate(self.lit) if not lit]
-        return Seen(self.maps[chosen], [level[chosen] for level in self.features], (False,) * len(chosen))
+    def only(self, lit: bool) -> "Seen":
+        """The shaded crops, or those whose features are of the colour alone."""
+        chosen = [index for index, one in enumerate(self.lit) if one == lit]
+        if len(chosen) == len(self.lit):
+            return self
+        return Seen(self.maps[chosen], [level[chosen] for level in self.features], (lit,) * len(chosen))
 
 
 def _rows(features: Tensor) -> Tensor:
@@ -53,22 +58,46 @@ def _moments(rows: Tensor) -> Tensor:
     return torch.cat([(rows.T @ rows).float() / len(rows), rows.float().mean(0, keepdim=True)])
 
 
+class _Pool:
+    """Real crops of one look, all lit or all unlit, with their moments and those of recent fakes."""
+
+    def __init__(self, crops: list[Seen], most: int) -> None:
+        self._crops, self._most = crops, most
+        self.targets = [
+            torch.stack([_moments(_rows(features)) for features in level]).mean(0)
+            for level in zip(*(seen.features for seen in crops), strict=True)
+        ]
+        self.running = [target.clone() for target in self.targets]
+
+    def add(self, seen: Seen) -> None:
+        self._crops.append(seen)
+        for target, features in zip(self.targets, seen.features, strict=True):
+            target.lerp_(_moments(_rows(features)), 1 / len(self._crops))
+        del self._crops[: -self._most]
+
+    def pick(self) -> Seen:
+        return self._crops[randint(len(self._crops))]
+
+
 class Critic:
     """Judges crops of `side` pixels. Real crops are pooled, so few pay for a pass through ResNet.
 
-    With `lighting`, every second crop is seen shaded, among the generated crops as among the real ones.
+    With `lighting`, most crops are seen shaded, among the generated crops as among the real ones. Lit and
+    unlit crops have moments of their own, so that an error in the relief cannot cancel one in the colour.
     """
 
     def __init__(self, resnet: ResNet, crops: Source, side: int, lighting: Lighting | None = None) -> None:
         self._resnet, self._crops, self.side, self._lighting = resnet, crops, side, lighting
         self._calls = 0
-        turns = (False, lighting is not None)
+        turns = _LIT_TURNS if lighting else (False,)
         self._fake_turns, self._real_turns = cycle(turns), cycle(turns)
+        views = sorted(set(turns))
+        self._new_views = [cycle(views) for _ in range(crops.looks)]
         looks = range(crops.looks)
         first = [
             [crops.random(look, side) for _ in range(max(16, _FIRST_CROPS // len(looks)))] for look in looks
         ]
-        raw = [[self._raw(crop, (lit,)) for crop, lit in zip(group, cycle(turns))] for group in first]
+        raw = [[self._raw(crop, (lit,)) for crop, lit in zip(group, cycle(views))] for group in first]
         self._scales = []
         for level in range(len(WIDTHS)):
             spread, mean = torch.std_mean(
@@ -76,15 +105,12 @@ class Critic:
             )
             gain = 1 / (spread + 0.2 * spread.mean() + 1e-4)  # dead channels must not blow up
             self._scales.append(torch.stack([-mean * gain, gain])[..., None, None].to(resnet.dtype))
-        self._pools = [[self._standardised(seen) for seen in group] for group in raw]
-        self._targets = [
-            [
-                torch.stack([_moments(_rows(seen.features[level])) for seen in pool]).mean(0)
-                for level in range(len(WIDTHS))
-            ]
-            for pool in self._pools
-        ]
-        self._running = [[target.clone() for target in targets] for targets in self._targets]
+        most = max(64, _MOST_CROPS // len(looks)) // len(views)
+        self._pools = {
+            (look, lit): _Pool([self._standardised(seen) for seen in group if seen.lit == (lit,)], most)
+            for look, group in enumerate(raw)
+            for lit in views
+        }
         self._spectra = [Spectrum(torch.cat(group)) for group in first]
         self._heads: Weights = {}
         device = first[0][0].device
@@ -111,18 +137,13 @@ class Critic:
         return self._standardised(self._raw(maps, tuple(islice(self._fake_turns, len(maps)))))
 
     def real(self, look: int, count: int) -> Seen:
-        pool, self._calls = self._pools[look], self._calls + 1
+        self._calls += 1
         if self._calls % 2:
-            crop = self._crops.random(look, self.side)
-            # Lit and unlit crops alternate within each look's pool.
-            lit = self._lighting is not None and not pool[-1].lit[0]
-            pool.append(self._standardised(self._raw(crop, (lit,))))
-            self._spectra[look].add_real(pool[-1].maps)
-            for target, features in zip(self._targets[look], pool[-1].features, strict=True):
-                target.lerp_(_moments(_rows(features)), 1 / len(pool))
-            del pool[: -max(64, _MOST_CROPS // len(self._pools))]
+            crop, lit = self._crops.random(look, self.side), next(self._new_views[look])
+            self._pools[look, lit].add(self._standardised(self._raw(crop, (lit,))))
+            self._spectra[look].add_real(crop)
         turns = tuple(islice(self._real_turns, count))
-        chosen = [_pick([seen for seen in pool if seen.lit == (lit,)]) for lit in turns]
+        chosen = [self._pools[look, lit].pick() for lit in turns]
         levels = zip(*(seen.features for seen in chosen), strict=True)
         return Seen(torch.cat([seen.maps for seen in chosen]), [torch.cat(level) for level in levels], turns)
 
@@ -143,30 +164,30 @@ class Critic:
         loss = -_ADVERSARIAL * torch.stack([score.mean() for score in scores]).sum()
         if shares is not None:
             return 2 * loss
-        twin = real if paired else None
-        return (
-            loss
-            + self._moment_loss(fake, look, twin)
-            + self._spectra[look].loss(fake.maps, real.maps if paired else None)
-        )
+        for lit in sorted(set(fake.lit)):
+            twin = real.only(lit) if paired else None
+            share = fake.lit.count(lit) / len(fake.lit)
+            loss = loss + share * self._moment_loss(fake.only(lit), self._pools[look, lit], twin)
+        return loss + self._spectra[look].loss(fake.maps, real.maps if paired else None)
 
     def learn(self) -> None:
         self._optimiser.step(self._gradients)
 
-    def _moment_loss(self, fake: Seen, look: int, twin: Seen | None) -> Tensor:
+    @staticmethod
+    def _moment_loss(fake: Seen, pool: _Pool, twin: Seen | None) -> Tensor:
         """Has the gradient of the distance between the exemplar's moments and recent fakes'.
 
         Matching each batch alone would pull every crop to the mean, and leave no variation.
         """
         terms = []
-        levels = zip(fake.features, self._running[look], self._targets[look], strict=True)
+        levels = zip(fake.features, pool.running, pool.targets, strict=True)
         for level, (features, running, target) in enumerate(levels):
             rows = _rows(features)
             with torch.no_grad():
                 moments = _moments(rows)
                 if twin:
                     moments += target - _moments(_rows(twin.features[level]))
-                error = running.lerp_(moments, 1 - _MOMENT_MEMORY) - target
+                error = remember(running, moments, _MOMENT_MEMORY) - target
                 gram = 2 * error[:-1] / (error[:-1].norm() * target[:-1].norm() + 1e-8)
                 mean = error[-1] / (error[-1].norm() * rows.shape[1] ** 0.5 + 1e-8)
                 direction = torch.addmm(
@@ -199,14 +220,11 @@ class Critic:
 
     def state(self) -> Weights:
         state = self._optimiser.state() | {f"singular.{name}": left for name, left in self._singular.items()}
-        for look, levels in enumerate(self._running):
-            state |= {f"moments.{look}.{level}": moments for level, moments in enumerate(levels)}
-            state[f"spectrum.{look}"] = self._spectra[look].running
+        for look, spectrum in enumerate(self._spectra):
+            levels = enumerate(self._pools[look, False].running)
+            state |= {f"moments.{look}.{level}": moments for level, moments in levels}
+            state[f"spectrum.{look}"] = spectrum.running
         return state
-
-
-def _pick(pool: list[Seen]) -> Seen:
-    return pool[randint(len(pool))]
 
 
 def _verdict(scores: Tensor, look: int, shares: Tensor | None) -> Tensor:

@@ -28,6 +28,15 @@ def _sorted(rows: Tensor) -> Tensor:
     )  # vectorised; torch's is not
 
 
+def remember(running: Tensor, value: Tensor, memory: float) -> Tensor:
+    """Move a running mean towards `value`, in place.
+
+    It settles within some twenty steps, so a checkpoint need not hold it. A step that has diverged must
+    then not leave it at NaN for good.
+    """
+    return running.lerp_(value.detach(), 1 - memory).nan_to_num_(0, 0, 0)
+
+
 def slope_mismatch(height: Tensor, normal: Tensor, relief: float) -> Tensor:
     """How far the normals [batch, 2, h, w] are from those of the heights, in a normal map's units."""
     down = (height[..., 2:, 1:-1] - height[..., :-2, 1:-1]) * (relief / 2)

@@ -13,6 +13,7 @@ from ....model.library import load_model
 from ....model.model import Model, ModelInfo
 from ...parts.chance import randint
 from ...parts.critic import Critic
+from ...parts.grain import Grain, checkerboard
 from ...parts.lighting import Lighting
 from ...parts.losses import patch_distance, slope_mismatch
 from ...parts.palette import Palette
@@ -21,7 +22,6 @@ from ...parts.sizes import Sizes
 from ...parts.weights import Weights
 from ...subject.crops import Crops
 from ...subject.subject import Subject
-from .grain import Grain, checkerboard
 from .stage import Stage
 
 # By detail. Sharpening is much alike for all materials, so a shipped stage is a head start.

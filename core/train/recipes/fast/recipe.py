@@ -13,6 +13,7 @@ from ....maps.kinds import channel_slices
 from ....model.model import Look, Model
 from ...parts.chance import randint
 from ...parts.critic import Critic, Seen
+from ...parts.grain import GrainPyramid
 from ...parts.learner import Learner
 from ...parts.levels import WIDE_STRIDE
 from ...parts.lighting import Lighting
@@ -34,6 +35,7 @@ _WIDE_MARGIN = 16  # cells, which hold the fine layers' halo
 _WIDE_EVERY = 2  # steps
 _LATTICE_RATE = 2e-7  # cycles per pixel; the spectrum gives a start that needs only polish
 _BORDER_CHANCE = 0.5  # in the steps that are not wide
+_GRAIN_CROPS = 48
 _LOCKED_SHARE = 0.35  # of the run, in which a pattern is also compared with the exemplar in place
 
 
@@ -76,12 +78,17 @@ class FastRecipe:
         if self._wide_critic:  # crops are finished from within its cells
             self._crop = min(self._crop, (cells - _WIDE_MARGIN) * WIDE_STRIDE)
         self._critic = Critic(resnet, self._crops, self._crop, lighting)
+        self._grains = [self._grain_of(look) for look in range(self._crops.looks)]
 
         weights, slowly = self._generator.weights, _LATTICE_RATE / (20 if subject.codes else 1)
         lattice_rates = {name: slowly for name in weights if name.startswith("lattice.")}
         self._learner = Learner(weights, self._dtype, same, lattice_rates)
         self._teacher = new_predictor(max(1, len(self._palette.mean) - 3), device)
         self._teacher_optimiser = Optimiser(self._teacher, dict.fromkeys(self._teacher, 4e-3))
+
+    def _grain_of(self, look: int) -> GrainPyramid:
+        crops = torch.cat([self._crops.random(look, SMALLEST.crop) for _ in range(_GRAIN_CROPS)])
+        return GrainPyramid(self._palette.to_units(crops))
 
     def step(self, count: int, done: float) -> bool:
         look = randint(len(self._subject.looks))
@@ -200,6 +207,7 @@ class FastRecipe:
             loss = self._critic.loss(fake, real, draw.look, shares)
         else:
             loss = self._critic.loss(fake, real, draw.look) + self._pixel_loss(fake.maps, real.maps, units)
+            loss = loss + self._grains[draw.look].loss(units)
         if lock:
             corners = [
                 (int(top) + pixels.top, int(left) + pixels.left) for top, left in draw.origins.tolist()
@@ -215,10 +223,14 @@ class FastRecipe:
         )
 
     def _maps_loss(self, fake: Seen, real: Seen) -> Tensor:
-        loss = 0.7 * self._teacher_loss(fake.unlit(), real.unlit())
+        loss = fake.maps.new_zeros(())
+        if not all(fake.lit):
+            loss = loss + 0.7 * self._teacher_loss(fake.only(lit=False), real.only(lit=False))
         where = channel_slices(self._subject.maps)
         if "height" in where:
             height, normal = fake.maps[:, where["height"]], fake.maps[:, where["normal"]]
+            # Mostly the heights follow the normals. The other way round, the fine relief is flattened.
+            normal = normal.detach().lerp(normal, 0.25)
             spread = self._palette.matrix.diagonal()[where["normal"]].mean()
             loss = loss + 0.3 * slope_mismatch(height, normal, self._subject.exemplars[0].relief) / spread
         return loss

@@ -4,12 +4,8 @@ The papers' photos fill that range. A dark or even map would fill a tenth of it,
 would then judge the mean colour and never the grain.
 """
 
-from dataclasses import replace
-
-import numpy as np
 from torch import Tensor
 
-from ...checkpoint import Checkpoint
 from ...parts.weights import Weights
 
 RANGE = "range"  # its part of a checkpoint
@@ -19,13 +15,3 @@ _DEVIATIONS, _LEAST_REACH = 4.0, 0.02
 def range_of(pixels: Tensor) -> Weights:
     """For [channels, count] in 0..1: each channel's mean, and the distance from it that tanh's 1 means."""
     return {"centre": pixels.mean(1), "reach": (_DEVIATIONS * pixels.std(1)).clamp(min=_LEAST_REACH)}
-
-
-def with_range(checkpoint: Checkpoint, state: dict[str, Weights]) -> Checkpoint:
-    """A checkpoint from before version 0.3 holds no range, and its run learnt on 0..1."""
-    if RANGE not in state or checkpoint.has(RANGE):
-        return checkpoint
-    halves = {
-        f"{RANGE}/{name}": np.full(len(values), 0.5, np.float32) for name, values in state[RANGE].items()
-    }
-    return replace(checkpoint, tensors=checkpoint.tensors | halves)

@@ -1,12 +1,16 @@
-"""The finest octave of all the maps, which a stage has to invent, and what it should be like."""
+"""Losses on the fine octaves of all the maps together."""
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
+from .losses import remember
+
 _MEMORY = 0.85
 _NEIGHBOURS = ((0, 0), (0, 1), (1, 0), (1, 1))
 _LEAST_SPREAD = 0.01  # in the palette's units; a flat map must not divide by zero
+_LEAST_PYRAMID_SPREAD = 0.1  # or a smooth map's faint noise would outweigh the errors of all the others
+_OCTAVES = 4
 
 
 def finest_octave(maps: Tensor) -> Tensor:
@@ -21,8 +25,8 @@ class Grain:
     The critic sees neither roughness nor height. This gives a dark speck its dent, and a dent its two slopes.
     """
 
-    def __init__(self, real: Tensor) -> None:
-        self.spread = finest_octave(real).std((0, 2, 3)).clamp_min(_LEAST_SPREAD)
+    def __init__(self, real: Tensor, least_spread: float = _LEAST_SPREAD) -> None:
+        self.spread = finest_octave(real).std((0, 2, 3)).clamp_min(least_spread)
         self._target = self._covariance(self.of(real))
         self.running = self._target.clone()
 
@@ -40,8 +44,26 @@ class Grain:
     def loss(self, octave: Tensor) -> Tensor:
         """The error is that of a running mean, so that smooth places may stay smooth."""
         covariance = self._covariance(octave)
-        error = self.running.lerp_(covariance.detach(), 1 - _MEMORY) - self._target
+        error = remember(self.running, covariance, _MEMORY) - self._target
         return (error * covariance).sum() / (error.norm() * self._target.norm() + 1e-8)
+
+
+class GrainPyramid:
+    """A `Grain` for each of the finest octaves of crops like `real`."""
+
+    def __init__(self, real: Tensor) -> None:
+        self._grains = [Grain(level, _LEAST_PYRAMID_SPREAD) for level in _pyramid(real)]
+
+    def loss(self, maps: Tensor) -> Tensor:
+        levels = zip(self._grains, _pyramid(maps), strict=True)
+        return torch.stack([grain.loss(grain.of(level)) for grain, level in levels]).mean()
+
+
+def _pyramid(maps: Tensor) -> list[Tensor]:
+    levels = [maps]
+    while len(levels) < _OCTAVES:
+        levels.append(functional.avg_pool2d(levels[-1], 2))
+    return levels
 
 
 def checkerboard(octave: Tensor, block: int) -> Tensor:
