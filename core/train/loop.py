@@ -79,7 +79,7 @@ def _run(
         wanted = replace(job, exemplars=exemplars)
         recipe = recipe_for(_as_begun(wanted, earlier) if earlier else wanted, device, watcher.notify, sizes)
     if earlier:
-        earlier = _with_range(earlier, recipe.state())
+        earlier = with_range(earlier, recipe.state())
         earlier.restore(recipe.state())
     parallel.broadcast(tensor for tensors in recipe.state().values() for tensor in tensors.values())
     torch.manual_seed(job.seed + 1 + (earlier.steps if earlier else 0) + (parallel.rank() << 20))
@@ -139,7 +139,7 @@ def _as_begun(job: TrainJob, checkpoint: Checkpoint) -> TrainJob:
     return job
 
 
-def _with_range(checkpoint: Checkpoint, state: dict[str, Weights]) -> Checkpoint:
+def with_range(checkpoint: Checkpoint, state: dict[str, Weights]) -> Checkpoint:
     """A checkpoint of version 1 or 2 holds no range, and its run learnt on 0..1."""
     if RANGE not in state or checkpoint.has(RANGE):
         return checkpoint

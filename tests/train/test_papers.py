@@ -11,9 +11,9 @@ from core.material.pattern.lattice import find_lattice
 from core.model.checks import check_info
 from core.readers.exemplar.load import Exemplar
 from core.train.checkpoint import Checkpoint
+from core.train.loop import with_range
 from core.train.recipes.fast.recipe import FastRecipe
 from core.train.recipes.paper.network import PAPER_NOISE, paper_network
-from core.train.recipes.paper.ranges import with_range
 from core.train.recipes.paper.recipe import PaperGenerator, PaperRecipe
 from core.train.subject.subject import Subject
 
