@@ -62,7 +62,6 @@ def row(name: str, look: str, exemplar: Path, judge: Path, rake: Path, seeds: Se
         shaded = scores(judge, real, lit, *flags)
     cells = [f"{model.name}: {look}" if look else model.name, f"{info.exemplar_size} x {info.detail}"]
     cells += [f"{mean(score['likeness'] for score in found):.0f}" for found in (plain, shaded)]
-    cells.append(f"{plain[0]['real']:.0f}")
     cells += [f"{max(score[key] for score in plain):.2f}" for key in ("copied", "seam")]
     cells.append(f"{min(score['courses'] for score in plain):.2f}" if info.courses else "")
     return f"| {' | '.join(cells)} |"

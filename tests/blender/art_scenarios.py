@@ -140,11 +140,11 @@ def the_gallery_offers_the_newest_edition_and_old_names_stay(_):
     try:
         gallery.release()
         offered = {item[0]: item[1] for item in gallery.offered_items(False, "bricks")}
-        assert ("rock" in offered, offered["rock_2"]) == (False, "Rock")
+        assert ("rock" in offered, "rock_2" in offered, offered["rock_3"]) == (False, False, "Rock")
         assert (offered["grass"], offered["grass_2"]) == ("Grass", "Grass 2"), "a user's model is no edition"
-        chosen.offered = "rock_2"
+        chosen.offered = "rock_3"
         material = generate()
-        assert (material.name, material.texgan.model) == ("Rock", "rock_2")
+        assert (material.name, material.texgan.model) == ("Rock", "rock_3")
         assert generate(model="rock").texgan.model == chosen.offered == "rock"
     finally:
         own.unlink()
