@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from .filters import blur, resize
-from .relief import slopes_of_height, slopes_of_normal
+from .relief import correlation, slopes_of_height, slopes_of_normal
 
 IS_RELIEF = 0.65
 """The `relief_in` from which a map with no name is taken for the heights."""
@@ -63,8 +63,3 @@ def relief_in(normal: Array, grey: Array) -> float:
     """How well `grey` would do as the heights under `normal`, up to 1, whichever way green points."""
     down, across = slopes_agree(normal, grey)
     return (abs(down) + across) / 2
-
-
-def correlation(a: Array, b: Array) -> float:
-    a, b = a - a.mean(), b - b.mean()
-    return float((a * b).mean() / (a.std() * b.std() + 1e-12))

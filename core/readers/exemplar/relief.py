@@ -47,10 +47,10 @@ def measure_directx(normal: Array, height: Array | None) -> bool | None:
     """
     slopes = slopes_of_normal(_sample(normal))
     if height is not None:
-        agreement = _correlation(slopes[..., 0], slopes_of_height(_sample(height))[..., 0])
+        agreement = correlation(slopes[..., 0], slopes_of_height(_sample(height))[..., 0])
         if abs(agreement) > 0.2:
             return agreement < 0
-    agreement = _correlation(np.gradient(slopes[..., 0], axis=1), np.gradient(slopes[..., 1], axis=0))
+    agreement = correlation(np.gradient(slopes[..., 0], axis=1), np.gradient(slopes[..., 1], axis=0))
     return agreement < 0 if abs(agreement) > 0.1 else None
 
 
@@ -96,6 +96,6 @@ def _integrate(slopes: Array) -> Array:
     return np.fft.irfft2(spectrum, inflow.shape).astype(inflow.dtype, copy=False)[..., None]
 
 
-def _correlation(a: Array, b: Array) -> float:
+def correlation(a: Array, b: Array) -> float:
     a, b = a - a.mean(), b - b.mean()
     return float((a * b).mean() / (a.std() * b.std() + 1e-12))

@@ -11,7 +11,6 @@ from ..pictures import is_cutout, read_layers
 from ..pictures.spikes import spike_note, without_spikes
 from .evidence import (
     IS_RELIEF,
-    correlation,
     is_grey,
     is_normal_map,
     relief_in,
@@ -21,7 +20,7 @@ from .evidence import (
 )
 from .filters import fill_holes, resize
 from .names import says_directx
-from .relief import measure_directx
+from .relief import correlation, measure_directx
 from .roles import PACKED, STAND_INS
 
 _OPPOSED = -0.2  # the correlation under which two maps' slopes go opposite ways
