@@ -36,16 +36,18 @@ class Grain:
 
     @staticmethod
     def _covariance(octave: Tensor) -> Tensor:
-        height, width = octave.shape[2] - 1, octave.shape[3] - 1
-        shifted = torch.cat([octave[..., y : y + height, x : x + width] for y, x in _NEIGHBOURS], 1)
-        rows = shifted.permute(0, 2, 3, 1).flatten(0, 2)
-        return rows.T @ rows / len(rows)
+        """It is symmetric, so only one of its factors carries a gradient, which is half of the whole."""
+        planar = octave.contiguous()  # the products are quickest with each channel in one piece
+        height, width = planar.shape[2] - 1, planar.shape[3] - 1
+        shifted = torch.cat([planar[..., y : y + height, x : x + width] for y, x in _NEIGHBOURS], 1)
+        samples = shifted.flatten(2)
+        return (samples @ samples.detach().mT).mean(0) / (height * width)
 
     def loss(self, octave: Tensor) -> Tensor:
         """The error is that of a running mean, so that smooth places may stay smooth."""
         covariance = self._covariance(octave)
         error = remember(self.running, covariance, _MEMORY) - self._target
-        return (error * covariance).sum() / (error.norm() * self._target.norm() + 1e-8)
+        return 2 * (error * covariance).sum() / (error.norm() * self._target.norm() + 1e-8)
 
 
 class GrainPyramid:
