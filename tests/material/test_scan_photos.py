@@ -157,6 +157,19 @@ def test_joints_are_no_cracks():
         assert long_cracks(picture, False) is None
 
 
+def test_wavy_courses_of_unequal_heights_run_right_across_a_scan(tmp_path):
+    rows, columns = np.indices((384, 384))
+    joints = (15, 70, 187, 240, 328)
+    grooves = sum(np.exp(-((rows - y - 3 * np.sin(columns * np.pi / 192 + y)) ** 2) / 2) for y in joints)
+    ashlar, notes = 0.5 + 0.2 * clouds(384, 3, 1) - 0.3 * grooves[..., None], []
+    made = colour_of(scanned(tmp_path, ashlar, notes), (384, 384)).mean(2)
+    assert any("level courses" in note for note in notes)
+    assert not any("crack" in note for note in notes)
+    in_joint = made < np.median(made) - 0.12
+    coverage = np.any([np.roll(in_joint, shift, 0) for shift in range(-7, 8)], 0).mean(1)
+    assert np.count_nonzero(np.diff(coverage > 0.95, prepend=False) & (coverage > 0.95)) >= 4
+
+
 def test_a_scan_leaves_its_photo_and_other_pictures_alone(tmp_path):
     photo, out = save(tmp_path / "wall.png", gravel()[:96, :96]), tmp_path / "wall.safetensors"
     before = photo.read_bytes()

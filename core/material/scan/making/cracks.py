@@ -6,7 +6,9 @@ import numpy as np
 
 from ....base.arrays import Array
 from ....base.grids import enlarged, shrunk, smoothed
+from ....readers.exemplar.load import Exemplar
 from ....readers.pictures import grown
+from ...pattern.uneven import find_uneven_courses
 
 _SIDE = 320  # that lengths here are counted at
 _RARE = 3.2  # how much darker than its surroundings a crack is, in deviations of the ordinary grain
@@ -37,7 +39,7 @@ def long_cracks(colour: Array, wrap: bool) -> Array | None:
             count += 1
     if not 0 < count <= _MOST_CRACKS or cracks.mean() > _MOST_AREA or cracks.sum() < 0.3 * dark.sum():
         return None
-    if _are_joints(cracks, wrap):
+    if _are_joints(cracks, wrap) or find_uneven_courses(Exemplar("", {"color": grey[..., None]}, wrap)):
         return None
     return enlarged(grown(cracks, _MARGIN), *colour.shape[:2]) > 0.3
 

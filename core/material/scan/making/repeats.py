@@ -8,8 +8,10 @@ from ....base.arrays import Array
 from ....base.grids import shrunk, smoothed
 from ....base.plane import Window
 from ....model.model import Pattern
+from ....readers.exemplar.load import Exemplar
 from ...pattern.bond import find_bond
 from ...pattern.lattice import find_lattice
+from ...pattern.uneven import find_uneven_courses
 from .large_repeats import large_lattice
 from .plan import Plan
 
@@ -59,9 +61,17 @@ def _in_the_spectrum(plan: Plan) -> Repeats | None:
         axis = int(np.abs(lattice.basis[0]).argmax())
         bond = find_bond(small, lattice)
     if straight[axis] < _STRAIGHT and not (lattice and lattice.basis[0, axis] * small.shape[axis] > 1.5):
-        return None
+        return _uneven_courses(plan, small, factor)
     width = factor * (bond.courses.width if bond else lattice.repeat) if lattice else plan.side / 8
     return _stripes(plan, axis, width, bool(bond and bond.courses.length) or _is_broken(plan, axis))
+
+
+def _uneven_courses(plan: Plan, small: Exemplar, factor: int) -> Repeats | None:
+    """Ashlar's, whose joints are not quite straight. Like planks, each fits only on its own height."""
+    lattice = find_uneven_courses(replace(small, estimated=()))  # an estimated height also shows pale joints
+    if lattice is None:
+        return None
+    return _stripes(plan, int(lattice.basis[0].argmax()), factor * lattice.repeat, jointed=False)
 
 
 def _is_broken(plan: Plan, axis: int) -> bool:
